@@ -1,0 +1,23 @@
+BIN := $(CURDIR)/.venv/bin
+export QT_QPA_PLATFORM ?= offscreen
+
+.PHONY: demo test lint types
+
+demo:
+	sh scripts/setup.sh
+	test -e demo/study.toml || "$(BIN)/settlement-contours" example demo
+	"$(BIN)/settlement-contours" run demo/study.toml --out demo/results
+
+test:
+	sh scripts/setup.sh test
+	$(MAKE) lint types
+	"$(BIN)/pytest"
+
+lint:
+	"$(BIN)/ruff" check .
+	"$(BIN)/ruff" format --check .
+
+# mypy names a package after its folder, and a checkout may have any name.
+types:
+	mkdir -p .venv/typed && ln -sfn "$(CURDIR)" .venv/typed/settlement_contours
+	cd .venv/typed && "$(BIN)/mypy" --config-file "$(CURDIR)/pyproject.toml" -p settlement_contours

@@ -1,0 +1,3 @@
+"""Settlement Contours."""
+
+__version__ = "0.1.0"

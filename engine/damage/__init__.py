@@ -1,0 +1,1 @@
+"""From ground movement to each building's damage category."""

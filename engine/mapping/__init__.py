@@ -1,0 +1,1 @@
+"""The grid, its contours and its bands."""

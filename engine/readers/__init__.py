@@ -1,0 +1,1 @@
+"""Files and layers in; metres, millimetres and one coordinate system out."""

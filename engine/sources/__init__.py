@@ -1,0 +1,1 @@
+"""Sources of ground movement, and their sum."""

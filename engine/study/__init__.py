@@ -1,0 +1,1 @@
+"""What a study may say, and the checks on it. Imports only the standard library."""

@@ -1,0 +1,1 @@
+"""The QGIS side. Private, apart from the algorithm ids and their parameter names."""
