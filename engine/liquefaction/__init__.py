@@ -1,0 +1,1 @@
+"""Earthquake settlement from CPT soundings. It is never added to construction settlement."""

@@ -1,0 +1,1 @@
+"""Ground vibration from a boring machine: how it fades with distance, and what it does."""

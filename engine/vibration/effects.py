@@ -1,0 +1,63 @@
+"""What a peak particle velocity (PPV) means for people and for buildings."""
+
+from collections.abc import Mapping
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..arrays import FloatArray, TextArray
+from .attenuation import Attenuation
+
+# People notice 0.2 to 0.3 mm/s; the lower figure is used. The middle two are BS 6472's for homes.
+NOTICED_MM_S = 0.2
+PERCEPTION_MM_S = {
+    "May be felt": NOTICED_MM_S,
+    "Above the lower residential threshold": 0.282,
+    "Above the upper residential threshold": 0.564,
+    "Serious complaints likely": 3.0,
+}
+
+
+def damage_thresholds_mm_s(frequency_hz: float, continuous: bool = True) -> dict[str, float]:
+    """The PPV at which each class of damage becomes possible, after BS 7385.
+
+    Cosmetic: 15 mm/s at 4 Hz, 20 at 15 Hz and 50 from 40 Hz, straight between; halved for
+    continuous vibration, which a boring machine's is. Minor is twice that, major four times.
+    Below 4 Hz the displacement at 4 Hz is held, so the velocity falls with the frequency.
+    """
+    cosmetic = float(np.interp(frequency_hz, [0, 4, 15, 40], [0, 15, 20, 50]))
+    if continuous:
+        cosmetic /= 2
+    return {"Cosmetic": cosmetic, "Minor": 2 * cosmetic, "Major": 4 * cosmetic}
+
+
+def perception_class(ppv_mm_s: ArrayLike) -> TextArray:
+    """The highest threshold for people that each PPV reaches. None where the PPV is NaN."""
+    return _classify(ppv_mm_s, "Not felt", PERCEPTION_MM_S)
+
+
+def damage_class(ppv_mm_s: ArrayLike, frequency_hz: float, continuous: bool = True) -> TextArray:
+    """The highest threshold for buildings that each PPV reaches. None where the PPV is NaN."""
+    return _classify(ppv_mm_s, "No damage", damage_thresholds_mm_s(frequency_hz, continuous))
+
+
+def days_felt(
+    model: Attenuation,
+    nearest_m: ArrayLike,
+    advance_m_per_day: float,
+    threshold_mm_s: float = NOTICED_MM_S,
+) -> FloatArray:
+    """Days above a threshold as the machine passes on one long straight drive.
+
+    2 √(R² − d²) / advance, with R the distance to the threshold and d the nearest slant distance.
+    """
+    half_chord_squared = model.distance_m(threshold_mm_s) ** 2 - np.square(nearest_m)
+    return 2 * np.sqrt(np.maximum(half_chord_squared, 0)) / advance_m_per_day
+
+
+def _classify(ppv_mm_s: ArrayLike, lowest: str, thresholds: Mapping[str, float]) -> TextArray:
+    ppv = np.atleast_1d(np.asarray(ppv_mm_s, dtype=float))
+    names = np.array([lowest, *thresholds], dtype=object)
+    classes = names[np.searchsorted(list(thresholds.values()), ppv, side="right")]
+    classes[np.isnan(ppv)] = None
+    return classes

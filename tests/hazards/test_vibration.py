@@ -1,0 +1,127 @@
+"""Figures are from Rahman's study of the Dublin Port Tunnel, and from BS 7385."""
+
+import math
+
+import numpy as np
+import pytest
+
+from settlement_contours.engine.messages import InputError
+from settlement_contours.engine.vibration import effects, resonance
+from settlement_contours.engine.vibration.attenuation import MODELS, attenuation, rahman_orr
+
+DUBLIN = {"source_ppv": 29.6, "shear_wave_velocity": 1566, "frequency": 15}
+# Along and across in m, and the resultant in mm/s, with the machine about 24 m down.
+MEASURED = [
+    (0, 0, 1.73), (0, 0, 2.07), (0, 12, 1.29), (0, 25, 0.88), (0, 50, 0.49),
+    (0, 0, 2.10), (50, 0, 0.96), (0, 0, 1.89), (0, 0, 1.84),
+]  # fmt: skip
+
+
+def last_digit(printed):
+    return 10.0 ** -len(printed.partition(".")[2])
+
+
+@pytest.mark.parametrize(
+    ("model", "distance_m", "printed"),
+    [
+        ("godio", 14.4, "5.62"),
+        ("ncc-upper", 14.4, "7.56"),
+        ("ncc-upper", 29.9, "3.19"),
+        ("ncc-upper", 91.14, "0.86"),
+        ("ncc-upper", 94.84, "0.82"),
+        ("ncc-lower", 14.4, "0.426"),
+    ],
+)
+def test_ppv_rounds_to_the_published_value(model, distance_m, printed):
+    ppv = attenuation(model).ppv_mm_s(distance_m)
+    assert ppv == pytest.approx(float(printed), abs=last_digit(printed) / 2)
+
+
+@pytest.mark.parametrize(
+    ("velocity", "frequency", "a", "n"),
+    [
+        (100, 10, "5.903", "1.604"),
+        (100, 30, "205.72", "2.8106"),
+        (500, 20, "2.034", "1.241"),
+        (1000, 15, "1.305", "1.091"),
+        (2000, 10, "1.093", "1.030"),
+        (1566, 15, "1.1853", "1.0578"),
+    ],
+)
+def test_rahman_orr_fit_gives_the_printed_table(velocity, frequency, a, n):
+    model = rahman_orr(1.0, velocity, frequency)
+    # The fit's constant has five figures: half a unit of the last is worth this much of A.
+    from_constant = float(a) * 0.0005 * frequency / velocity
+    assert model.coefficient_mm_s == pytest.approx(float(a), abs=last_digit(a) + from_constant)
+    assert model.exponent == pytest.approx(
+        float(n), abs=last_digit(n) + 0.0005 * frequency / velocity
+    )
+    assert not model.warnings
+
+
+@pytest.mark.parametrize(("along_m", "across_m", "ppv"), MEASURED)
+def test_dublin_port_measurements_lie_between_the_ncc_bounds(along_m, across_m, ppv):
+    slant_m = math.hypot(along_m, across_m, 24)
+    lower, upper = (attenuation(name).ppv_mm_s(slant_m) for name in ("ncc-lower", "ncc-upper"))
+    assert lower < ppv < upper
+
+
+@pytest.mark.parametrize("name", MODELS)
+def test_distance_to_a_threshold_inverts_the_model(name):
+    model = attenuation(name, exponent=1.2, **DUBLIN)
+    thresholds = np.array([0.2, 3.0, 10.0])
+    assert model.ppv_mm_s(model.distance_m(thresholds)) == pytest.approx(thresholds)
+
+
+def test_source_ppv_scales_the_models_that_take_it():
+    assert attenuation("power-law", source_ppv=50, exponent=2).ppv_mm_s(5) == pytest.approx(2)
+    dublin = attenuation("rahman-orr", **DUBLIN)
+    assert dublin.ppv_mm_s(24) == pytest.approx(29.6 * 1.1853 * 24**-1.0578, rel=2e-4)
+
+
+def test_use_outside_a_models_range_is_reported():
+    outside = attenuation("godio").outside_range([9.9, 10, 100, 101])
+    assert outside.tolist() == [True, False, False, True]
+    (warning,) = rahman_orr(29.6, 1566, 50).warnings
+    assert "frequency is 50 Hz" in warning
+
+
+@pytest.mark.parametrize(
+    ("model", "given", "message"),
+    [
+        ("godoi", {}, 'Did you mean "godio"'),
+        ("rahman-orr", {"source_ppv": 29.6, "frequency": 15}, "needs shear_wave_velocity"),
+        ("rahman-orr", DUBLIN | {"shear_wave_velocity": 1.566}, "in m/s"),
+        ("power-law", {"source_ppv": 10, "exponent": -1.2}, "needs exponent"),
+    ],
+)
+def test_a_model_that_cannot_be_built_says_why(model, given, message):
+    with pytest.raises(InputError, match=message):
+        attenuation(model, **given)
+
+
+@pytest.mark.parametrize(("frequency", "cosmetic"), [(4, 15), (15, 20), (40, 50), (100, 50)])
+def test_damage_thresholds_are_those_of_bs_7385(frequency, cosmetic):
+    transient = effects.damage_thresholds_mm_s(frequency, continuous=False)
+    assert list(transient.values()) == [cosmetic, 2 * cosmetic, 4 * cosmetic]
+    assert effects.damage_thresholds_mm_s(frequency)["Cosmetic"] == cosmetic / 2
+
+
+def test_a_class_begins_at_its_threshold_and_an_unknown_ppv_has_none():
+    damage = effects.damage_class([9.9, 10, 20, 40, math.nan], 15)
+    assert damage.tolist() == ["No damage", "Cosmetic", "Minor", "Major", None]
+    felt = effects.perception_class([0.19, 0.2, 0.282, 0.564, 3.0, math.nan])
+    assert felt.tolist() == ["Not felt", *effects.PERCEPTION_MM_S, None]
+
+
+def test_days_felt_is_the_chord_over_the_advance_rate():
+    felt_to_50_m = attenuation("power-law", source_ppv=10, exponent=1)
+    assert effects.days_felt(felt_to_50_m, [30, 60], 10) == pytest.approx([8, 0])
+
+
+def test_soil_resonates_at_a_quarter_wavelength():
+    velocity = resonance.mean_velocity_m_s([2, 3], [150, 400])
+    assert velocity == pytest.approx(300)
+    soil_hz = resonance.resonance_hz(velocity, [5, 25])
+    assert soil_hz == pytest.approx([15, 3])
+    assert resonance.near_resonance(14, soil_hz).tolist() == [True, False]
