@@ -50,12 +50,9 @@ def test_ppv_rounds_to_the_published_value(model, distance_m, printed):
 )
 def test_rahman_orr_fit_gives_the_printed_table(velocity, frequency, a, n):
     model = rahman_orr(1.0, velocity, frequency)
-    # The fit's constant has five figures: half a unit of the last is worth this much of A.
-    from_constant = float(a) * 0.0005 * frequency / velocity
-    assert model.coefficient_mm_s == pytest.approx(float(a), abs=last_digit(a) + from_constant)
-    assert model.exponent == pytest.approx(
-        float(n), abs=last_digit(n) + 0.0005 * frequency / velocity
-    )
+    one_unit = 1 + 1e-9  # of the last printed digit, clear of binary rounding
+    assert model.coefficient_mm_s == pytest.approx(float(a), abs=one_unit * last_digit(a))
+    assert model.exponent == pytest.approx(float(n), abs=one_unit * last_digit(n))
     assert not model.warnings
 
 
