@@ -104,6 +104,8 @@ def units_in_row(cells: Sequence[object]) -> list[str] | None:
     """The units, if this is a row of units under the header and not a row of values."""
     texts = [cell_text(cell) for cell in cells]
     units = [text.strip("()[]{} ") for text in texts]
+    if not "".join(units).strip("-="):  # a rule under the header, or no units at all
+        return [""] * len(units)
     if any(_is_number(unit) or (unit[:1].isdigit() and not is_unit(unit)) for unit in units):
         return None
     return units if any(is_unit(unit) and unit != "-" for unit in units) else None

@@ -27,6 +27,7 @@ from .values import decimal_marks, to_numbers
 from .workbook import read_workbook
 
 MAX_FILE_MB = 100
+_PLAIN_NUMBER = re.compile(r"\s*[-+−]?[\d.,]+\s*%?")
 _ZIP = b"PK\x03\x04"
 _OLD_OR_LOCKED_WORKBOOK = b"\xd0\xcf\x11\xe0"
 
@@ -129,9 +130,6 @@ class Table:
         texts = {cell for cells in self.values for cell in cells[:1000] if isinstance(cell, str)}
         marks = decimal_marks(text for text in texts if _PLAIN_NUMBER.fullmatch(text))
         return marks.pop() if len(marks) == 1 else ""
-
-
-_PLAIN_NUMBER = re.compile(r"\s*[-+−]?[\d.,]+\s*%?")
 
 
 def read_table(

@@ -31,6 +31,7 @@ _NO = {"no", "n", "false", "f", "0", "0.0", "off", "nein", "nee", "nej", "non", 
 
 _LONGEST_NUMBER = 100  # characters; it also bounds the work of the patterns below
 _TYPOGRAPHY = str.maketrans("−–—‑’′”″\u00a0\u202f\u2009", "----''\"\"   ", "\u200b\ufeff")
+_TYPOGRAPHY |= {code + 0xFEE0: code for code in range(0x21, 0x7F)}  # full-width forms
 _DIGITS = r"(?:\d{1,3}(?:[ ']\d{3})+(?:[.,]\d+)?|[.,]?\d[\d.,]*)"
 _NUMBER = re.compile(rf"([+-]?) ?({_DIGITS})(e[+-]?\d+)? *(.*)", re.ASCII)
 _FEET_INCHES = re.compile(
@@ -164,9 +165,8 @@ class _Column:
         if not number:
             raise _Unreadable("is not a number. Give one number, or leave it empty.")
         sign, digits, exponent, unit = number.groups("")
-        return float(sign + self._with_point(digits, bool(exponent)) + exponent) * self._factor(
-            unit
-        )
+        plain = self._with_point(digits, bool(exponent))
+        return float(sign + plain + exponent) * self._factor(unit)
 
     def _with_point(self, digits: str, has_exponent: bool) -> str:
         """The digits with a decimal point and no grouping."""
@@ -203,12 +203,9 @@ class _Column:
         if factor is not None and unit != "-":  # a trailing minus is not "no unit"
             return factor
         if unit[0].isalpha() or unit in ("%", "‰"):
-            raise _Unreadable(f'has the unit "{unit}", which does not fit here. {self._advice}')
+            advice = unit_advice(self.quantity)
+            raise _Unreadable(f'has the unit "{unit}", which does not fit here. {advice}')
         raise _Unreadable("is not a number. Give one number, or leave it empty.")
-
-    @property
-    def _advice(self) -> str:
-        return unit_advice(self.quantity)
 
 
 def to_numbers(

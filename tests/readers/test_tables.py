@@ -46,6 +46,8 @@ def save_book(folder, sheets, formats=None, merge=None):
         ("Längsschnitt\n" + CLEAN).encode("cp1252"),
         *(CLEAN.replace(",", separator) for separator in ("\t", ";", "|", "   ", ", ")),
         CLEAN.replace("\n", "\r"),
+        CLEAN.replace("level\n", "level\n-,-\n"),
+        CLEAN.replace("-12.5", "－１２．５"),
         "sep=;\r\nchainage;axis_level\r\n18900;-12,5\r\n18945;-13,125\r\n",
         "Chainage\nRev 3, by A\n\n,CHAINAGE,,Axis Level,\n,18+900,,-12.5,\n,,\n,18+945,,-13.125,",
         "Chainage (km);AxisLevel [mm]\n18,9;-12500\n18,945;-13125\n",
