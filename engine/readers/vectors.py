@@ -1,0 +1,115 @@
+"""A layer from any vector file that GDAL reads."""
+
+from __future__ import annotations
+
+import threading
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyogrio
+import pyogrio.raw
+from pyogrio.errors import DataLayerError, DataSourceError
+
+from ..messages import InputError, Notes, suggest
+from ..study.references import FileReference
+from .filters import filtered
+from .layer import Layer
+
+# GDAL's default of 4° would cut 0.3 m inside an arc of 500 m radius.
+_ARC_STEP_DEGREES = "0.2"
+_gdal_options = threading.Lock()
+
+
+def read_vectors(file: FileReference, notes: Notes) -> Layer:
+    is_drawing = file.path.suffix.lower() == ".dxf"
+    try:
+        with _fine_arcs(), warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always")
+            meta, ids, wkb, columns = _read(file, None if is_drawing else _layer_name(file))
+    except (DataSourceError, DataLayerError, UnicodeError) as error:
+        raise InputError(
+            f"{file.name}: cannot be read as a layer ({str(error).split(';')[0].strip()}). "
+            "Check that it opens in QGIS, and that all of its files are there."
+        ) from None
+    if wkb is None:
+        raise InputError(f"{file.name} has no geometry. Give a layer of points, lines or polygons.")
+    if any("Measured (M)" in str(warning.message) for warning in caught):
+        notes.warn(f"{file.name}: its M values are not used. Chainage runs from start_chainage.")
+    attributes = pd.DataFrame(
+        {
+            name: _as_declared(cells, dtype)
+            for name, dtype, cells in zip(meta["fields"], meta["dtypes"], columns, strict=True)
+        },
+        index=pd.RangeIndex(len(ids)),
+    )
+    layer = Layer.from_wkb(file.name, str(file), ids, wkb, attributes, meta["crs"])
+    if is_drawing and file.options.get("layername", "entities") != "entities":
+        layer = _on_cad_layer(layer, file.options["layername"])
+    return filtered(layer, file.options["subset"]) if file.options.get("subset") else layer
+
+
+@contextmanager
+def _fine_arcs() -> Iterator[None]:
+    with _gdal_options:
+        before = pyogrio.get_gdal_config_option("OGR_ARC_STEPSIZE")
+        pyogrio.set_gdal_config_options({"OGR_ARC_STEPSIZE": _ARC_STEP_DEGREES})
+        try:
+            yield
+        finally:
+            pyogrio.set_gdal_config_options({"OGR_ARC_STEPSIZE": before})
+
+
+def _layer_name(file: FileReference) -> str:
+    layers = pyogrio.list_layers(file.path)
+    names = [str(name) for name, _ in layers]
+    if wanted := file.options.get("layername"):
+        matches = [name for name in names if name.lower() == wanted.strip().lower()]
+        if not matches:
+            raise InputError(f'{file.path.name} has no layer "{wanted}". {suggest(wanted, names)}')
+        return wanted if wanted in names else matches[0]
+    if (number := file.options.get("layerid", "")).isdecimal() and int(number) < len(names):
+        return names[int(number)]
+    spatial = [str(name) for name, geometry in layers if geometry] or names
+    if len(spatial) != 1:
+        raise InputError(
+            f"{file.name} holds {len(spatial)} layers: {', '.join(spatial)}. "
+            f'Name one, as in "{file.name}|layername={next(iter(spatial), "name")}".'
+        )
+    return spatial[0]
+
+
+def _read(file: FileReference, layer: str | None) -> Any:
+    options = {"layer": layer, "return_fids": True}
+    unmarked = file.path.suffix.lower() == ".shp" and not any(
+        file.path.with_suffix(suffix).exists() for suffix in (".cpg", ".CPG")
+    )
+    try:
+        # Text that is valid UTF-8 is all but certain to be UTF-8.
+        return pyogrio.raw.read(file.path, encoding="UTF-8" if unmarked else None, **options)
+    except UnicodeDecodeError:
+        pass
+    try:
+        return pyogrio.raw.read(file.path, **options)
+    except UnicodeDecodeError:
+        return pyogrio.raw.read(file.path, encoding="ISO-8859-1", **options)
+
+
+def _as_declared(cells: np.ndarray, dtype: str) -> Any:
+    """Whole numbers and booleans arrive as floats where any is null."""
+    if cells.dtype.kind == "f" and dtype.startswith(("int", "bool")):
+        return pd.array(cells, dtype="boolean" if dtype == "bool" else "Int64")
+    return pd.Series(cells, dtype=cells.dtype)
+
+
+def _on_cad_layer(layer: Layer, wanted: str) -> Layer:
+    names = layer.attributes["Layer"].astype(str)
+    chosen = (names.str.lower() == wanted.strip().lower()).to_numpy(bool)
+    if not chosen.any():
+        raise InputError(
+            f"{layer.name}: nothing is on that CAD layer. {suggest(wanted, set(names))}"
+        )
+    return layer[chosen]
