@@ -5,13 +5,19 @@ Neighbouring bands are built from the same line, so they can neither overlap nor
 
 from __future__ import annotations
 
+from collections.abc import Callable
+
 import numpy as np
 import shapely
 
-from ..arrays import FloatArray, GeometryArray, IntArray, expand
+from ..arrays import BoolArray, FloatArray, GeometryArray, IntArray, expand
+from ..progress import Progress
 from ..raster_files import Transform
 from .levels import Levels
 from .tracing import Chains, side_number
+
+# Polygons, a line on the outer edge of each, and whether the polygon is on that line's left.
+Faces = tuple[GeometryArray, IntArray, BoolArray]
 
 
 def placed(points: FloatArray, transform: Transform) -> FloatArray:
@@ -23,14 +29,17 @@ def placed(points: FloatArray, transform: Transform) -> FloatArray:
     )
 
 
-def as_lines(points: FloatArray, counts: IntArray) -> GeometryArray:
+def chained(
+    kind: Callable[..., GeometryArray], points: FloatArray, counts: IntArray
+) -> GeometryArray:
+    """Lines or rings, from points laid end to end."""
     if not len(counts):
         return np.empty(0, dtype=object)
-    return shapely.linestrings(points, indices=np.repeat(np.arange(len(counts)), counts))
+    return kind(points, indices=np.repeat(np.arange(len(counts)), counts))
 
 
 def fill_bands(
-    lines: Chains, rim: FloatArray, levels: Levels, transform: Transform
+    lines: Chains, rim: FloatArray, levels: Levels, transform: Transform, progress: Progress
 ) -> tuple[GeometryArray, IntArray]:
     """Polygons, lowest first, and the number of each one's band."""
     rim_points, rim_band = _rim_by_band(rim, lines, levels)
@@ -42,8 +51,35 @@ def fill_bands(
         return np.empty(0, dtype=object), left
     if transform[1] * transform[5] < transform[2] * transform[4]:  # a mirror image, as is usual
         left, right = right, left
+    faces, line, on_left = (
+        _enclosed(points, counts) if len(rim_band) else _nested(points, counts, progress)
+    )
+    band = np.where(on_left, left[line], right[line])
+    order = np.lexsort((line, band))
+    order = order[band[order] != levels.still_band]
+    return faces[order], band[order]
 
-    faces, _, _, tangled = shapely.polygonize_full(as_lines(points, counts))
+
+def _nested(points: FloatArray, counts: IntArray, progress: Progress) -> Faces:
+    """Where every line is a ring, a face is a ring less those directly within it."""
+    rings = chained(shapely.linearrings, points, counts)
+    starts = shapely.STRtree(shapely.points(points[np.cumsum(counts) - counts]))
+    every, parent = np.arange(len(rings)), np.full(len(rings), -1)
+    discs = shapely.polygons(rings)
+    for done, ring in enumerate(np.argsort(-shapely.area(discs))):  # so the tightest comes last
+        parent[starts.query(discs[ring], predicate="contains")] = ring
+        if done % 10 == 0:
+            progress.report(done / len(rings))
+    holes = np.flatnonzero(parent >= 0)
+    face = np.r_[every, parent[holes]]
+    order = np.argsort(face, kind="stable")
+    faces = shapely.polygons(rings[np.r_[every, holes][order]], indices=face[order])
+    return faces, every, shapely.is_ccw(rings)
+
+
+def _enclosed(points: FloatArray, counts: IntArray) -> Faces:
+    """The faces of any lines that meet only at their ends. Slower, and in one step."""
+    faces, _, _, tangled = shapely.polygonize_full(chained(shapely.linestrings, points, counts))
     if not tangled.is_empty:
         raise RuntimeError("Contours cross each other, so the bands cannot be filled.")
     faces = shapely.get_parts(faces)
@@ -51,11 +87,7 @@ def fill_bands(
     start, end = (shapely.get_coordinates(shapely.get_point(shells, n)) for n in (0, 1))
     segment = _segments_between(points, counts, start, end)
     line = np.searchsorted(np.cumsum(counts), segment, side="right")
-    on_left = (points[segment] == start).all(axis=1) == shapely.is_ccw(shells)
-    band = np.where(on_left, left[line], right[line])
-    order = np.lexsort((segment, band))
-    order = order[band[order] != levels.still_band]
-    return faces[order], band[order]
+    return faces, line, (points[segment] == start).all(axis=1) == shapely.is_ccw(shells)
 
 
 def _segments_between(

@@ -5,13 +5,14 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import pandas as pd
+import shapely
 
 from ..arrays import BoolArray, FloatArray, GeometryArray
 from ..progress import Progress
 from ..raster_files import Transform
 from ..results import ResultLayer
 from ..site import Site
-from .bands import as_lines, fill_bands, placed
+from .bands import chained, fill_bands, placed
 from .levels import Levels
 from .tracing import Tracer
 
@@ -42,9 +43,8 @@ def finish_contours(
 ) -> Contours:
     """What the tracer has gathered, in the coordinates that the transform leads to."""
     chains = tracer.lines()
-    progress.report(0.3)
-    lines = as_lines(placed(chains.points, transform), chains.counts)
-    bands, band = fill_bands(chains, tracer.rim(), levels, transform)
-    progress.report(1)
+    progress.report(0.2)
+    lines = chained(shapely.linestrings, placed(chains.points, transform), chains.counts)
+    bands, band = fill_bands(chains, tracer.rim(), levels, transform, progress.part(0.3, 1))
     level = chains.level
     return Contours(lines, levels.values[level], levels.major[level], bands, *levels.limits(band))
