@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False)
 class ResultLayer:
-    """One layer of the GeoPackage, in the results' coordinates. NaN and None are written as null."""
+    """A layer of the GeoPackage, in the results' coordinates. NaN and None become null."""
 
     fields: pd.DataFrame
     geometry: GeometryArray | None = None  # None for a plain table

@@ -119,7 +119,7 @@ class Anchor:
 def choose_site(
     general: Settings, anchors: Callable[[], list[Anchor]], reprojection: Reprojection, notes: Notes
 ) -> Site:
-    """The study's system, else the first input's; the local UTM zone if that is not true to scale."""
+    """The study's system, else the first input's; the local UTM zone if that is not to scale."""
     unit_m = general.metres_per_unit
     if str(general["crs"]).strip().lower() == "local":
         return Site(None, None, unit_m, unit_m, reprojection)

@@ -1,4 +1,4 @@
-"""A section's per-feature keys: each a number, a field that it names, or a field of its own name."""
+"""A section's per-feature keys: a number, a field that it names, or a field of its own name."""
 
 from __future__ import annotations
 
@@ -60,8 +60,9 @@ class Attributes:
         """A key's value for each feature in the engine's unit, unchecked; NaN where it is empty."""
         field, quantity = self.field(key), self.settings.section[key].quantity
         if field is None:
-            value = self.settings[key] if key in self.settings else np.nan
-            return np.full(len(self.layer), float(value))
+            return np.full(
+                len(self.layer), np.nan if key not in self.settings else self.settings[key], float
+            )
         bare_factor = self.settings.metres_per_unit if quantity.is_length else 1.0
         if (table := self.layer.table) is not None:
             column = table.columns[table.headers.index(field)]

@@ -32,7 +32,8 @@ def read_shapes(inputs: Inputs, settings: Settings, also: tuple[str, ...] = ()) 
     dimension = shapely.get_dimensions(layer.geometry)
     if (broken := (dimension < 0) | ~finite(layer.geometry)).any():
         raise InputError(
-            f"{layer.where(broken.argmax())}: its geometry is empty or broken. Draw it, or delete it."
+            f"{layer.where(broken.argmax())}: its geometry is empty or broken. "
+            "Draw it, or delete it."
         )
     if (wrong := ~np.isin(dimension, allowed)).any():
         first = wrong.argmax()

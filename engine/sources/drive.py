@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, fields
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
+import shapely
 
-from ..arrays import BoolArray, FloatArray, IntArray, expand
+from ..arrays import BoolArray, FloatArray, GeometryArray, IntArray, expand
 
 Columns = TypeVar("Columns", "Axis", "PointSources")
 
@@ -70,6 +71,18 @@ class Axis:
         jump_m = np.hypot(self.x_m[1:, 0] - self.x_m[:-1, 1], self.y_m[1:, 0] - self.y_m[:-1, 1])
         return np.r_[True, (jump_m > 1e-6) | (np.diff(self.drive) != 0)][: len(self.drive)]
 
+    @property
+    def lines(self) -> GeometryArray:
+        return shapely.linestrings(np.stack([self.x_m, self.y_m], axis=2))
+
+    def in_pieces(self, longest_m: float) -> Axis:
+        """The same axis, with each segment cut into equal pieces no longer than this."""
+        counts = np.ceil(self.length_m / longest_m).astype(int).clip(1)
+        segment, place = expand(counts)
+        share = (place[:, None] + np.array([0, 1])) / counts[segment, None]
+        columns = (getattr(self, column.name)[segment] for column in fields(self))
+        return Axis(*(c[:, :1] + share * np.diff(c) if c.ndim == 2 else c for c in columns))
+
 
 @dataclass(frozen=True)
 class PointSources:
@@ -81,7 +94,8 @@ class PointSources:
     north: FloatArray
     behind_m: FloatArray  # the length that it stands for, on each side of it
     ahead_m: FloatArray
-    chainage_m: FloatArray
+    drive: IntArray
+    along_m: FloatArray  # from the first segment's start, through every drive in turn
     depth_m: FloatArray
     level_m: FloatArray
     radius_m: FloatArray
@@ -117,6 +131,9 @@ _TO_NODES = (
 def point_sources(axis: Axis, rule: WidthRule, refinement: int = 1) -> PointSources:
     """Three Gauss points to each panel of about one surface trough width over `refinement`."""
     length_m = axis.length_m
+    if not len(length_m):
+        nothing: Any = np.zeros(0)
+        return PointSources(*[nothing] * len(fields(PointSources)))
     along_m = np.r_[0, np.cumsum(length_m)]
     width_m = rule.width_m(axis.k[:, None], axis.depth_m, axis.depth_m).min(axis=1)
     in_panels = np.r_[0, np.cumsum(length_m * refinement / (PANEL_WIDTHS * width_m))]
@@ -151,7 +168,8 @@ def point_sources(axis: Axis, rule: WidthRule, refinement: int = 1) -> PointSour
         north=(np.diff(axis.y_m)[:, 0] / length_m)[segment],
         behind_m=(half_m * (_NODES - shares_end + _WEIGHTS)).ravel(),
         ahead_m=(half_m * (shares_end - _NODES)).ravel(),
-        chainage_m=at_nodes(axis.chainage_m),
+        drive=axis.drive[segment],
+        along_m=(middle_m + half_m * _NODES).ravel(),
         depth_m=at_nodes(axis.depth_m),
         level_m=at_nodes(axis.level_m),
         radius_m=axis.diameter_m[segment] / 2,

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import ClassVar, TypeVar
@@ -11,6 +12,7 @@ import numpy as np
 import shapely
 
 from ..arrays import BoolArray, FloatArray, GeometryArray, IntArray, run_max, run_min
+from .variation import Variation
 
 SourceType = TypeVar("SourceType", bound="Source")
 
@@ -19,13 +21,15 @@ SourceType = TypeVar("SourceType", bound="Source")
 class Foundations:
     depth_m: FloatArray  # below the ground
     level_m: FloatArray  # NaN unless it was given as a level
+    variation: Variation | None = None  # of the tunnels, as each foundation is to see them
 
     @classmethod
     def at_depth(cls, depth_m: FloatArray) -> Foundations:
         return cls(depth_m, np.full(len(depth_m), np.nan))
 
     def __getitem__(self, which: IntArray | BoolArray) -> Foundations:
-        return Foundations(self.depth_m[which], self.level_m[which])
+        variation = self.variation[which] if self.variation else None
+        return Foundations(self.depth_m[which], self.level_m[which], variation)
 
 
 @dataclass(frozen=True)
@@ -76,6 +80,34 @@ class Movement:
         return np.sqrt((self.gradient_mm_m**2).sum(axis=0)) / 10
 
 
+@dataclass(frozen=True)
+class Local:
+    """A source as it is under some rectangles, each with its own foundation."""
+
+    spacing_m: FloatArray  # how closely a line in each must be sampled; infinite beyond reach
+    add_movement: Callable[[Places, Movement], None]  # at places grouped by those rectangles
+
+
+@dataclass(frozen=True)
+class LocalGround:
+    """The sum of the sources under some rectangles, ready to be sampled again and again."""
+
+    found: Foundations
+    parts: tuple[Local, ...]
+
+    @property
+    def spacing_m(self) -> FloatArray:
+        beyond_m = np.full(len(self.found.depth_m), np.inf)
+        return np.min([beyond_m, *(part.spacing_m for part in self.parts)], axis=0)
+
+    def movement(self, x_m: FloatArray, y_m: FloatArray, rectangle: IntArray) -> Movement:
+        places, total = Places(x_m, y_m, rectangle, self.found), Movement.still(len(x_m))
+        if len(x_m):
+            for part in self.parts:
+                part.add_movement(places, total)
+        return total
+
+
 class Source(ABC):
     """Something that moves the ground. All lengths are metres in the site's grid."""
 
@@ -93,16 +125,12 @@ class Source(ABC):
         """The largest cell that draws it faithfully."""
 
     @abstractmethod
-    def add_movement(self, places: Places, total: Movement) -> None:
-        """Add its movement at these places to the total."""
+    def under(self, bounds_m: FloatArray, found: Foundations) -> Local:
+        """Its movement within rectangles of west, south, east and north."""
 
     @abstractmethod
     def settlement_on_grid(self, x_m: FloatArray, y_m: FloatArray) -> FloatArray:
         """Surface settlement in mm, with a row for each y and a column for each x."""
-
-    @abstractmethod
-    def spacing_under(self, bounds_m: FloatArray, found: Foundations) -> FloatArray:
-        """How closely lines within each rectangle must be sampled; infinite beyond its reach."""
 
     @cached_property
     def reach_index(self) -> shapely.STRtree:
@@ -118,18 +146,12 @@ class Ground:
     def of(self, kind: type[SourceType]) -> list[SourceType]:
         return [source for source in self.sources if isinstance(source, kind)]
 
-    def movement(self, places: Places) -> Movement:
-        total = Movement.still(len(places.x_m))
-        if len(places.x_m):
-            for source in self.sources:
-                source.add_movement(places, total)
-        return total
+    def under(self, bounds_m: FloatArray, found: Foundations) -> LocalGround:
+        return LocalGround(found, tuple(source.under(bounds_m, found) for source in self.sources))
 
-    def spacing_under(self, bounds_m: FloatArray, found: Foundations) -> FloatArray:
-        spacing_m = np.full(len(bounds_m), np.inf)
-        for source in self.sources:
-            np.minimum(spacing_m, source.spacing_under(bounds_m, found), out=spacing_m)
-        return spacing_m
+    def movement(self, places: Places) -> Movement:
+        local = self.under(places.bounds_m, places.found)
+        return local.movement(places.x_m, places.y_m, places.group)
 
     def reaches(self, geometries: GeometryArray) -> BoolArray:
         """Whether each geometry is near enough to any source to be worth sampling."""

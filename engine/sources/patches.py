@@ -12,7 +12,7 @@ import numpy as np
 import shapely
 
 from ..arrays import FloatArray, GeometryArray, run_min
-from .ground import Foundations, Movement, Places, Source
+from .ground import Foundations, Local, Movement, Places, Source
 
 Field = Callable[[FloatArray, FloatArray], FloatArray]  # a value at each x and y
 Bounds = tuple[float, float, float, float]  # west, south, east, north
@@ -70,21 +70,22 @@ class PatchedSource(Source, Generic[PatchType]):
     def cell_m(self) -> float:
         return min((patch.cell_m for patch in self.patches), default=np.inf)
 
-    def spacing_under(self, bounds_m: FloatArray, found: Foundations) -> FloatArray:
-        rectangle, patch = self.reach_index.query(shapely.box(*bounds_m.T))
+    def under(self, bounds_m: FloatArray, found: Foundations) -> Local:
+        rectangle, near = self.reach_index.query(shapely.box(*bounds_m.T))
         spacing_m = np.array([patch.spacing_m for patch in self.patches])
-        return run_min(spacing_m[patch], rectangle, len(bounds_m))
 
-    def add_movement(self, places: Places, total: Movement) -> None:
-        x_m, y_m = places.x_m, places.y_m
-        for patch in self._near(x_m, y_m):
-            west, south, east, north = patch.bounds_m
-            inside = np.flatnonzero((x_m >= west) & (x_m <= east) & (y_m >= south) & (y_m <= north))
-            if len(inside):
-                settlement_mm, horizontal_mm, gradient = patch.movement(x_m[inside], y_m[inside])
-                total.settlement_mm[inside] += settlement_mm
-                total.horizontal_mm[:, inside] += horizontal_mm
-                total.gradient_mm_m[:, inside] += gradient
+        def add_movement(places: Places, total: Movement) -> None:
+            x_m, y_m = places.x_m, places.y_m
+            for patch in (self.patches[index] for index in np.unique(near)):
+                west, south, east, north = patch.bounds_m
+                at = np.flatnonzero((x_m >= west) & (x_m <= east) & (y_m >= south) & (y_m <= north))
+                if len(at):
+                    settlement_mm, horizontal_mm, gradient = patch.movement(x_m[at], y_m[at])
+                    total.settlement_mm[at] += settlement_mm
+                    total.horizontal_mm[:, at] += horizontal_mm
+                    total.gradient_mm_m[:, at] += gradient
+
+        return Local(run_min(spacing_m[near], rectangle, len(bounds_m)), add_movement)
 
     def settlement_on_grid(self, x_m: FloatArray, y_m: FloatArray) -> FloatArray:
         total_mm = np.zeros((len(y_m), len(x_m)), dtype=np.float32)

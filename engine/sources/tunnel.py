@@ -9,7 +9,6 @@ Along a straight drive this integrates to Attewell and Woodman's (1982) closed f
 
 from __future__ import annotations
 
-from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -17,12 +16,13 @@ import numpy as np
 import shapely
 
 from ..arrays import BoolArray, FloatArray, GeometryArray, IntArray, run_max, run_min
+from .bells import Bells
 from .drive import Axis, PointSources, WidthRule, point_sources, take
-from .ground import Foundations, Movement, Places, Source
+from .ground import Foundations, Local, Movement, Places, Source
+from .variation import Variation
 
 REACH_WIDTHS = 6.0  # a source this far away adds 1.5e-8 of its peak
 SAMPLES_PER_WIDTH = 8
-_BLOCK = 1 << 17  # exponentials worked out at a time, to stay in the processor's cache
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,10 +66,10 @@ class Tunnel(Source):
         width_m = self._surface_width_m
         area_m2 = points.volume_m3 / (points.behind_m + points.ahead_m)
         peak_mm = np.maximum(1000 * area_m2 / (np.sqrt(2 * np.pi) * width_m), 1e-9)
-        return float((width_m * np.minimum(1 / 8, np.sqrt(8 * 0.03 / peak_mm))).min())
+        return float((width_m * np.minimum(1 / 8, np.sqrt(8 * 0.03 / peak_mm))).min(initial=np.inf))
 
     def settlement_on_grid(self, x_m: FloatArray, y_m: FloatArray) -> FloatArray:
-        """exp(−|r|²/2i²) is a function of x times a function of y, so this is one matrix product."""
+        """exp(−|r|²/2i²) is a function of x times a function of y: one matrix product."""
         points, _ = self.sources()
         tile = shapely.box(x_m.min(), y_m.min(), x_m.max(), y_m.max())
         near = (3 * np.sort(self.reach_index.query(tile))[:, None] + np.arange(3)).ravel()
@@ -93,125 +93,84 @@ class Tunnel(Source):
     def _surface_peak_mm(self) -> FloatArray:
         return _peak_mm(self.sources()[0], self._surface_width_m)
 
-    def spacing_under(self, bounds_m: FloatArray, found: Foundations) -> FloatArray:
+    def under(self, bounds_m: FloatArray, found: Foundations) -> Local:
+        count, variation = len(bounds_m), found.variation
         near = self._near(bounds_m, found, 1)
-        return run_min(near.width_m, near.group, len(bounds_m)) / SAMPLES_PER_WIDTH
-
-    def add_movement(self, places: Places, total: Movement) -> None:
-        found, bounds_m = places.found, places.bounds_m
-        near = self._near(bounds_m, found, 1)
-        narrowing = run_max(
-            self._surface_width_m[near.point] / near.width_m, near.group, len(bounds_m), 1
-        )
+        spacing_m = run_min(near.width_m, near.group, count) / SAMPLES_PER_WIDTH
+        narrowing = run_max(self._surface_width_m[near.point] / near.width_m, near.group, count, 1)
         refinement = 2 ** np.ceil(np.log2(0.8 * narrowing)).clip(0, 7).astype(int)
-        for level in np.unique(refinement):
-            chosen_m = np.where((refinement == level)[:, None], bounds_m, np.nan)
-            only = (
-                near.of(refinement == 1) if level == 1 else self._near(chosen_m, found, int(level))
-            )
-            _add_point_sources(places, only, self.rule, total)
+        if variation and variation.face:
+            refinement *= 2  # a face cuts a panel short, which costs the quadrature its accuracy
+        sums = []
+        for level in np.unique(refinement).tolist():
+            chosen = refinement == level
+            if level == 1:
+                pairs = near if chosen.all() else near[chosen[near.group]]
+            else:
+                pairs = self._near(np.where(chosen[:, None], bounds_m, np.nan), found, level)
+            if len(pairs.group):
+                sums.append(self._bells(pairs, level, bounds_m, variation))
+
+        def add_movement(places: Places, total: Movement) -> None:
+            for bells in sums:
+                bells.add_movement(places, total)
+
+        return Local(spacing_m, add_movement)
 
     def _near(self, bounds_m: FloatArray, found: Foundations, refinement: int) -> _Near:
         """The point sources within reach of each rectangle, as its foundation sees them."""
         points, index = self.sources(refinement)
-        margin_m = REACH_WIDTHS * self._surface_width_m.max() * np.array([-1, -1, 1, 1])
-        group, point = index.query(shapely.box(*(bounds_m + margin_m).T))
-        height_m = height_above_axis_m(found[group], points.depth_m[point], points.level_m[point])
-        # The method ends at the crown. What lies deeper is flagged, and moves as the crown's level does.
-        height_m = np.fmax(height_m, points.radius_m[point])
-        width_m = self.rule.width_m(points.k[point], points.depth_m[point], height_m)
-        west, south, east, north = bounds_m[group].T
+        raise_m = np.zeros(len(bounds_m))
+        if found.variation:
+            raise_m = found.variation.raise_m
+            bounds_m = bounds_m - np.tile(found.variation.shift_m, 2)
+        deepest_m = points.depth_m.max(initial=0) - raise_m
+        reach_m = REACH_WIDTHS * self.rule.width_m(points.k.max(initial=0), deepest_m, deepest_m)
+        group, point = index.query(shapely.box(*(bounds_m + np.outer(reach_m, [-1, -1, 1, 1])).T))
+
+        radius_m, depth_m, raise_m = points.radius_m[point], points.depth_m[point], raise_m[group]
+        height_m = height_above_axis_m(found, group, depth_m, points.level_m[point])
+        # The method ends at the crown. What lies deeper is flagged, and moves as that level does.
+        height_m, depth_m = np.fmax(height_m, radius_m), np.fmax(depth_m - raise_m, radius_m)
+        width_m = self.rule.width_m(points.k[point], depth_m, height_m)
+        west, south, east, north = (side[group] for side in bounds_m.T)
         x_m, y_m = points.x_m[point], points.y_m[point]
         apart_m2 = (x_m - x_m.clip(west, east)) ** 2 + (y_m - y_m.clip(south, north)) ** 2
-        keep = apart_m2 < (REACH_WIDTHS * width_m) ** 2
-        return _Near(points, group[keep], point[keep], height_m[keep], width_m[keep])
+        near = _Near(group, point, height_m + self.rule.focus_m(depth_m), width_m)
+        return near[apart_m2 < (REACH_WIDTHS * width_m) ** 2]
+
+    def _bells(
+        self, near: _Near, refinement: int, bounds_m: FloatArray, variation: Variation | None
+    ) -> Bells:
+        points = take(self.sources(refinement)[0], near.point)
+        if variation:
+            points = variation.applied(points, near.group, self.name)
+        centre_m = (bounds_m[:, :2] + bounds_m[:, 2:]) / 2
+        peak_mm = _peak_mm(points, near.width_m)
+        return Bells(points, near.group, centre_m, peak_mm, near.width_m, near.aim_m)
 
 
-def height_above_axis_m(found: Foundations, depth_m: FloatArray, level_m: FloatArray) -> FloatArray:
+def height_above_axis_m(
+    found: Foundations, which: IntArray, depth_m: FloatArray, level_m: FloatArray
+) -> FloatArray:
     """h: the foundation's level less the axis's where it has one, else the difference of depths."""
-    by_level_m = found.level_m - level_m
-    return np.where(np.isnan(by_level_m), depth_m - found.depth_m, by_level_m)
+    by_level_m = found.level_m[which] - level_m
+    height_m = np.where(np.isnan(by_level_m), depth_m - found.depth_m[which], by_level_m)
+    return height_m - found.variation.raise_m[which] if found.variation else height_m
 
 
 @dataclass(frozen=True)
 class _Near:
-    """Pairs of a group of places and a point source that moves it, sorted by group."""
+    """Pairs of a rectangle and a point source that moves it, sorted by rectangle."""
 
-    points: PointSources
     group: IntArray
     point: IntArray
-    height_m: FloatArray
+    aim_m: FloatArray  # how far below the foundation the movement aims
     width_m: FloatArray
 
-    def of(self, groups: BoolArray) -> _Near:
-        keep = groups[self.group]
-        return _Near(
-            self.points, self.group[keep], self.point[keep], self.height_m[keep], self.width_m[keep]
-        )
+    def __getitem__(self, keep: BoolArray) -> _Near:
+        return _Near(self.group[keep], self.point[keep], self.aim_m[keep], self.width_m[keep])
 
 
 def _peak_mm(points: PointSources, width_m: FloatArray) -> FloatArray:
     return 1000 * points.volume_m3 / (2 * np.pi * width_m**2)
-
-
-def _add_point_sources(places: Places, near: _Near, rule: WidthRule, total: Movement) -> None:
-    """Sum the sources over each group's places, as two small matrix products a group.
-
-    About the group's centre, with p the place and q the source, the exponent −|p − q|²/2i² is
-    linear in (|p|², p, 1). The movement and the gradient are then linear in the exponentials.
-    """
-    if not len(near.group):
-        return
-    points = take(near.points, near.point)
-    centre_m = (places.bounds_m[:, :2] + places.bounds_m[:, 2:]) / 2
-    qx, qy = points.x_m - centre_m[near.group, 0], points.y_m - centre_m[near.group, 1]
-    per_i2 = 1 / near.width_m**2
-    exponent = np.column_stack(
-        [-0.5 * per_i2, qx * per_i2, qy * per_i2, -0.5 * (qx**2 + qy**2) * per_i2]
-    )
-    w = _peak_mm(points, near.width_m)
-    u, g = w / (near.height_m + rule.focus_m(points.depth_m)), w * per_i2
-    weights = np.column_stack([w, u, u * qx, u * qy, g, g * qx, g * qy])
-
-    px, py = places.x_m - centre_m[places.group, 0], places.y_m - centre_m[places.group, 1]
-    powers = np.column_stack([px**2 + py**2, px, py, np.ones(len(px))])
-    sums = np.zeros((len(px), 7))
-    nearest = np.full(len(px), -1)
-    for place, pair, real in _blocks(places.group, near.group, len(centre_m)):
-        table = powers[place] @ exponent[pair].transpose(0, 2, 1)
-        nearest[place] = np.take_along_axis(pair, table.argmax(axis=2), axis=1)
-        sums[place] = np.exp(table, out=table) @ (weights[pair] * real[:, :, None])
-
-    w, u, u_qx, u_qy, g, g_qx, g_qy = sums.T
-    total.settlement_mm += w
-    total.horizontal_mm += [u_qx - u * px, u_qy - u * py]
-    total.gradient_mm_m += [g_qx - g * px, g_qy - g * py]
-
-    rx, ry = px - qx[nearest], py - qy[nearest]
-    east, north = points.east[nearest], points.north[nearest]
-    along_m = rx * east + ry * north
-    past_m = along_m - along_m.clip(-points.behind_m[nearest], points.ahead_m[nearest])
-    widths = np.sqrt((past_m**2 + (ry * east - rx * north) ** 2) * per_i2[nearest])
-    np.minimum(total.trough_widths, widths, out=total.trough_widths, where=nearest >= 0)
-
-
-def _blocks(
-    place_group: IntArray, pair_group: IntArray, group_count: int
-) -> Iterator[tuple[IntArray, IntArray, BoolArray]]:
-    """Stack groups of like size into blocks of places by sources, padded by repeating the last."""
-    places, pairs = (np.bincount(g, minlength=group_count) for g in (place_group, pair_group))
-    first_place, first_pair = np.cumsum(places) - places, np.cumsum(pairs) - pairs
-    size_class = np.ceil(3 * np.log2(places.clip(1))).astype(int)
-    for size in np.unique(size_class[pairs > 0]):
-        groups = np.flatnonzero((size_class == size) & (pairs > 0))
-        groups = groups[np.argsort(-pairs[groups], kind="stable")]
-        rows = places[groups].max()
-        while len(groups):
-            columns = pairs[groups[0]]
-            taken = max(1, _BLOCK // (max(rows, 8) * columns))
-            block, groups = groups[:taken, None], groups[taken:]
-            pair = first_pair[block] + np.minimum(np.arange(columns), pairs[block] - 1)
-            step = max(1, 8 * _BLOCK // columns)
-            for row in range(0, rows, step):
-                offset = np.minimum(np.arange(row, min(row + step, rows)), places[block] - 1)
-                yield first_place[block] + offset, pair, np.arange(columns) < pairs[block]

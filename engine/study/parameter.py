@@ -1,4 +1,4 @@
-"""How a study key is declared. The study reader, the dialogs and the reference are built from it."""
+"""How a study key is declared. The checks, the dialogs and the reference are built from it."""
 
 from __future__ import annotations
 
