@@ -77,7 +77,7 @@ def draw_map(
             if not np.isnan(highest := np.fmax.reduce(bands[0], axis=None)):
                 down, along = divmod(int((bands[0] == highest).argmax()), bands.shape[2])
                 peaks.append((-float(highest), row + down, column + along))
-                total += float(np.nansum(bands[0], dtype=float))
+                total += float(bands[0].sum(dtype=float, where=~np.isnan(bands[0])))
 
     depth, row, column = min(peaks, default=(-elsewhere, 0, 0))
     (x_m,), (y_m,) = grid.centres_m(range(row, row + 1), range(column, column + 1))

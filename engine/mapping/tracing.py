@@ -39,7 +39,7 @@ class Chains:
 
 
 class Tracer:
-    """Takes a raster's tiles in reading order, and keeps only their last rows and columns.
+    """Takes a raster's tiles, of 32-bit floats, in reading order, and keeps only their hems.
 
     Tiles that are left out hold `elsewhere`, 0 or NaN, as must the cells within a halo of them.
     """
@@ -82,7 +82,7 @@ class Tracer:
         """The tile after the hems of those before it. Beyond the raster is NaN."""
         (rows, columns), size = values.shape, self._size
         at_foot, at_end = row + rows == self._shape[0], column + columns == self._shape[1]
-        window = np.full((HALO + rows + at_foot, HALO + columns + at_end), np.nan)
+        window = np.full((HALO + rows + at_foot, HALO + columns + at_end), np.nan, np.float32)
         known = window[: HALO + rows, : HALO + columns]
         known[0 if row else HALO :, 0 if column else HALO :] = self._elsewhere
         known[HALO:, HALO:] = values
@@ -96,8 +96,14 @@ class Tracer:
         return window
 
     def _trace(self, values: FloatArray, row: int, column: int, crossed: range) -> None:
-        if min(values.shape) < 2:
+        # contourpy visits every cell for every level, so leave out the rows and columns that lie
+        # wholly below the lowest.
+        high = values >= np.float32(self._levels.traced[crossed.start])
+        rows, columns = (np.flatnonzero(high.any(axis=axis)) for axis in (1, 0))
+        if not len(rows) or min(values.shape) < 2:
             return
+        top, left = max(rows[0] - 1, 0), max(columns[0] - 1, 0)
+        values = values[top : rows[-1] + 2, left : columns[-1] + 2]
         generator = contour_generator(
             z=values, name="serial", line_type="ChunkCombinedOffset", corner_mask=False
         )
@@ -105,7 +111,7 @@ class Tracer:
             (points,), (offsets,) = generator.lines(self._levels.traced[level])
             if points is not None:
                 counts = np.diff(offsets).astype(int)
-                points = np.add(_on_sides(points), [column, row])
+                points = np.add(_on_sides(points), [column + left, row + top])
                 self._pieces.append(Chains(points, counts, np.full(len(counts), level)))
                 self._vertices += len(points)
             if self._vertices > MAX_VERTICES:
@@ -179,7 +185,6 @@ def _in_order(lines: Chains) -> Chains:
     start = np.where(closed, run_argmax(-sides.astype(float), expand(lines.counts)[0]), first)
     order = np.lexsort((sides[start], lines.level))
     run, place = expand(lines.counts[order])
-    place += (start - first)[order][run]
-    place %= (lines.counts - closed)[order][run]
+    place = (place + (start - first)[order][run]) % (lines.counts - closed)[order][run]
     points = lines.points.take(first[order][run] + place, axis=0)
     return Chains(points, lines.counts[order], lines.level[order])
