@@ -60,9 +60,8 @@ class Attributes:
         """A key's value for each feature in the engine's unit, unchecked; NaN where it is empty."""
         field, quantity = self.field(key), self.settings.section[key].quantity
         if field is None:
-            return np.full(
-                len(self.layer), np.nan if key not in self.settings else self.settings[key], float
-            )
+            stated = key in self.settings
+            return np.full(len(self.layer), self.settings[key] if stated else np.nan, float)
         bare_factor = self.settings.metres_per_unit if quantity.is_length else 1.0
         if (table := self.layer.table) is not None:
             column = table.columns[table.headers.index(field)]

@@ -51,6 +51,12 @@ class Inputs:
         """Keep, for the summary, a value that the study left to the data."""
         self.found.setdefault(settings.place, {})[key] = value
 
+    def warn_unused(self, settings: Settings, keys: Sequence[str], why: str) -> None:
+        """Say so if any of these keys is given, since it has no effect."""
+        for key in keys:
+            if key in settings:
+                self.notes.warn(f"{settings.place}: {key} is not used, as {why}.")
+
     def file(self, settings: Settings, key: str, text: str | None = None) -> FileReference:
         reference = settings.file(key, text)
         self.files[reference.path] = None

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import threading
 from collections import OrderedDict
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -84,10 +85,28 @@ class SiteRaster:
 
     @property
     def outline(self) -> shapely.Polygon:
-        layout = self.file.layout
-        frame = shapely.box(0, 0, layout.columns, layout.rows)
+        return self.outline_of(0, 0, self.file.layout.columns, self.file.layout.rows)
+
+    def outline_of(self, left: int, top: int, right: int, bottom: int) -> shapely.Polygon:
+        """A rectangle of cells, on the site."""
+        frame = shapely.box(left, top, right, bottom)
         cells = shapely.get_coordinates(frame.segmentize(frame.length / 100))
         return shapely.Polygon(np.column_stack(self.site_at(*cells.T)))
+
+    def with_cells(self, change: Callable[[FloatArray], FloatArray]) -> SiteRaster:
+        """The same raster, with this done to its cells before they are interpolated."""
+        read = self.file.read
+        return replace(self, file=replace(self.file, read=lambda *window: change(read(*window))))
+
+    def windows(self) -> Iterator[tuple[int, int, int, int]]:
+        """The blocks that it reads: first row and column, rows, columns. They overlap by one."""
+        for top in range(0, self.file.layout.rows, _BLOCK):
+            for left in range(0, self.file.layout.columns, _BLOCK):
+                yield self._window(top, left)
+
+    def _window(self, top: int, left: int) -> tuple[int, int, int, int]:
+        layout = self.file.layout
+        return top, left, min(_BLOCK + 1, layout.rows - top), min(_BLOCK + 1, layout.columns - left)
 
     def __call__(self, x_m: FloatArray, y_m: FloatArray, outside: float = np.nan) -> FloatArray:
         column, row, inside = self._cells_at(x_m, y_m)
@@ -122,9 +141,7 @@ class SiteRaster:
     def _block(self, top: int, left: int) -> FloatArray:
         with self._lock:
             if (top, left) not in self._blocks:
-                layout = self.file.layout
-                size = min(_BLOCK + 1, layout.rows - top), min(_BLOCK + 1, layout.columns - left)
-                cells = self.file.read(top, left, *size)
+                cells = self.file.read(*self._window(top, left))
                 self._blocks[top, left] = np.pad(cells, ((0, 1), (0, 1)), "edge")
                 if len(self._blocks) > _BLOCKS_KEPT:
                     self._blocks.popitem(last=False)

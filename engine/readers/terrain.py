@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -30,11 +30,9 @@ def read_terrain(inputs: Inputs, general: Settings) -> Terrain | None:
         return Terrain("ground_level", lambda x_m, _: np.full(len(x_m), float(level)), np.inf)
     raster = inputs.raster(general, "ground_level")
 
-    def read_m(row: int, column: int, rows: int, columns: int) -> FloatArray:
-        cells_m = raster.file.read(row, column, rows, columns) * general.metres_per_unit
+    def possible_m(cells: FloatArray) -> FloatArray:
+        cells_m = cells * general.metres_per_unit
         possible = (cells_m > _LOWEST_GROUND_M) & (cells_m < LEVEL_LIMITS_M[1])
         return np.where(possible, cells_m, np.nan)
 
-    return Terrain(
-        raster.name, replace(raster, file=replace(raster.file, read=read_m)), raster.cell_m
-    )
+    return Terrain(raster.name, raster.with_cells(possible_m), raster.cell_m)

@@ -30,6 +30,30 @@ DRAWDOWN_M = Parameter(
     likely=(-60, 60),
     advice="It is the fall in water level, not the level itself, and not in millimetres.",
 )
+DISTANCE = Parameter(
+    "distance",
+    "Distance",
+    "From the centre.",
+    quantity=Quantity.LENGTH,
+    limits=(0, 50_000),
+    advice="It is measured out from the centre: give each side a column of its own.",
+)
+TEST_DEPTH = Parameter(
+    "depth",
+    "Depth",
+    "Of an oedometer's sample.",
+    quantity=Quantity.LENGTH,
+    limits=(0, 1000),
+    advice="It is measured down from the ground, and is not a level.",
+)
+TEST_PRESSURE = Parameter(
+    "pressure",
+    "Pressure",
+    "At one end of an oedometer's load step.",
+    quantity=Quantity.PRESSURE,
+    limits=(0, 100_000),
+    advice="It is in kPa.",
+)
 TOTAL_THICKNESS = Parameter(
     "thickness",
     "Compressible thickness",

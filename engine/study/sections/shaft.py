@@ -3,6 +3,24 @@
 from ...units import Quantity
 from ..parameter import NAME, WHERE, Parameter, Section, Takes
 
+CURVE_X = Parameter(
+    "x",
+    "Distance over depth",
+    "From the wall.",
+    limits=(0, 20),
+    likely=(0, 10),
+    advice="It is the distance from the wall in depths, not metres.",
+)
+CURVE_MOVEMENT = Parameter(
+    "vertical",
+    "Movement",
+    "Down, or towards the wall.",
+    quantity=Quantity.PERCENT,
+    limits=(0, 10),
+    likely=(0, 4),
+    advice="It is in percent of the depth, positive down or towards the wall: 0.1 for 0.1%.",
+)
+
 SHAFT = Section(
     "shaft",
     "Shaft or box",
