@@ -86,6 +86,15 @@ def write_cad(
             write_dxf(folder / f"{name}.dxf", polylines, texts, metres_per_coordinate)
     except (DataLayerError, DataSourceError) as error:
         raise OSError(str(error)) from None
+    _check_whole(folder / f"{name}.shp")
+
+
+def _check_whole(shapefile: Path) -> None:
+    """GDAL misses a write that fails as the file closes. The header says how long it should be."""
+    with shapefile.open("rb") as file:
+        stated_bytes = 2 * int.from_bytes(file.read(28)[24:], "big")
+    if shapefile.stat().st_size != stated_bytes:
+        raise OSError(f"{shapefile.name} was cut short. The disk may be full.")
 
 
 def _contours(

@@ -221,3 +221,16 @@ def test_other_quantities_keep_their_name_unit_and_elevation(tmp_path):
 def test_contours_without_a_level_or_given_as_bands_are_refused(tmp_path, geometry, level, problem):
     with pytest.raises(InputError, match=problem):
         export(tmp_path, layer([geometry], level_mm=[level]))
+
+
+def test_shapefile_cut_short_as_it_closes_is_an_error(tmp_path):
+    resource = pytest.importorskip("resource")
+    export(tmp_path)
+    limits = resource.getrlimit(resource.RLIMIT_FSIZE)
+    almost = (tmp_path / "contours.shp").stat().st_size - 10
+    resource.setrlimit(resource.RLIMIT_FSIZE, (almost, limits[1]))
+    try:
+        with pytest.raises(OSError, match="cut short"):
+            export(tmp_path)
+    finally:
+        resource.setrlimit(resource.RLIMIT_FSIZE, limits)
