@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 FloatArray = NDArray[np.floating[Any]]
 IntArray = NDArray[np.integer[Any]]
 BoolArray = NDArray[np.bool_]
+PlanArray = NDArray[np.complexfloating[Any, Any]]  # east + north·j
 TextArray = NDArray[Any]
 GeometryArray = NDArray[Any]
 
@@ -44,3 +45,10 @@ def run_argmax(values: FloatArray, run: IntArray) -> IntArray:
     largest = run_max(values, run, int(run[-1]) + 1)
     hits = np.flatnonzero((values == largest[run]) | np.isnan(values))
     return hits[run_starts(run[hits])]
+
+
+def rows_of(run: IntArray, which: IntArray) -> tuple[IntArray, IntArray]:
+    """The items of the chosen runs, which may repeat, and the choice that each belongs to."""
+    first = np.searchsorted(run, which)
+    choice, place = expand(np.searchsorted(run, which, "right") - first)
+    return first[choice] + place, choice

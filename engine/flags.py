@@ -3,10 +3,52 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from .arrays import BoolArray, IntArray, TextArray
+from .messages import Notes, counted
+
+if TYPE_CHECKING:
+    from .readers.layer import Layer
+
+# What each flag means, as a whole sentence that fits one feature or many.
+MEANINGS = {
+    "repaired": "The outline was broken, and has been mended. Check it.",
+    "no_outline": "There is no outline or wall to assess, so the results are null. Draw one.",
+    "duplicate_id": "Another building has the same id, so the row's number is added to each.",
+    "no_id": "The id is empty, so the row's number stands in for it.",
+    "default_height": "There is no height and no count of storeys, so default_height is used.",
+    "unreadable": "The field's value is not a possible one, and is taken as empty. Correct it.",
+    "assumed": "The field says neither yes nor no, and is taken as yes.",
+    "no_ground_level": "The terrain has a gap there, so the foundation's depth is not known.",
+    "clash": "A bore would hit the foundation. There is no strain to work out: it goes to phase 3.",
+    "below_crown": "It is beside a bore and deeper than its crown, where the method ends. "
+    "The movement at crown level is used.",
+    "over_excavation": "It lies over a shaft or box. Only what is outside the wall is assessed.",
+    "data_gap": "A source has no data there, so the results are null. Fill the gap.",
+    "raster_edge": "A source's data stop beneath it, and the step would pass for damage, so its "
+    "strain is null. Extend the data.",
+    "beyond_raster": "It lies just beyond a source's data, and its results leave that source out. "
+    "Extend the data.",
+    "in_bore": "It is at or below the crown, over a bore, so the results are null.",
+    "no_geometry": "It has no position, so the results are null.",
+}
+
+
+def meaning(flag: str) -> str:
+    return MEANINGS.get(flag) or MEANINGS[flag.split("_")[0]]  # as in unreadable_height
+
+
+def warn_of_flag(notes: Notes, layer: Layer, flag: str, marked: BoolArray, text: str = "") -> None:
+    if count := int(marked.sum()):
+        first = f"{layer.where(marked.argmax())}" + (
+            f" and {counted(count - 1, 'other')}" * (count > 1)
+        )
+        notes.warn(
+            f"{first}, flagged {flag}: {text or meaning(flag)}", layer.key, layer.ids[marked]
+        )
 
 
 @dataclass

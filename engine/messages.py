@@ -32,9 +32,10 @@ class Notes:
         feature_ids: Iterable[int] = (),
         place: tuple[float, float] | None = None,
     ) -> None:
-        note = Note(text, layer, tuple(int(fid) for fid in feature_ids), place)
-        if note not in self.items:
-            self.items.append(note)
+        self.extend([Note(text, layer, tuple(int(fid) for fid in feature_ids), place)])
+
+    def extend(self, notes: Iterable[Note]) -> None:
+        self.items.extend(note for note in notes if note not in self.items)
 
 
 def suggest(wrong: str, known: Iterable[str]) -> str:

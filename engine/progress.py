@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import Future, ThreadPoolExecutor
+from concurrent.futures import CancelledError, Future, ThreadPoolExecutor
 from dataclasses import dataclass, replace
 from typing import TypeVar
 
@@ -15,7 +15,7 @@ Outcome = TypeVar("Outcome")
 THREADS = min(os.cpu_count() or 1, 8)
 
 
-class Cancelled(Exception):
+class Cancelled(CancelledError):
     """The run was cancelled. Earlier results are as they were."""
 
 
@@ -28,6 +28,7 @@ class Progress:
     label: str = ""
     start: float = 0.0
     end: float = 1.0
+    heading: str = ""  # goes before the label of every stage within
 
     def part(self, start: float, end: float, label: str = "") -> Progress:
         """Begin the stage that takes this share of what is left to this one."""
@@ -35,10 +36,13 @@ class Progress:
         stage.report(0)
         return stage
 
+    def within(self, heading: str) -> Progress:
+        return replace(self, heading=f"{heading}: ")
+
     def report(self, fraction: float) -> None:
         self.check()
         if self.show:
-            self.show(self._at(fraction), self.label)
+            self.show(self._at(fraction), self.heading + self.label)
 
     def check(self) -> None:
         if self.cancelled and self.cancelled():

@@ -23,6 +23,7 @@ from .variation import Variation
 
 REACH_WIDTHS = 6.0  # a source this far away adds 1.5e-8 of its peak
 SAMPLES_PER_WIDTH = 8
+_PIECE_M = 2.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,6 +45,12 @@ class Tunnel(Source):
                 shapely.STRtree(shapely.points(points.x_m, points.y_m)),
             )
         return self._refined[refinement]
+
+    @cached_property
+    def pieces(self) -> tuple[Axis, shapely.STRtree]:
+        """The axis in pieces short enough to have one depth each, and their index."""
+        pieces = self.axis.in_pieces(_PIECE_M)
+        return pieces, shapely.STRtree(pieces.lines)
 
     @cached_property
     def _surface_width_m(self) -> FloatArray:
@@ -151,7 +158,7 @@ class Tunnel(Source):
 
 
 def height_above_axis_m(
-    found: Foundations, which: IntArray, depth_m: FloatArray, level_m: FloatArray
+    found: Foundations, which: IntArray, depth_m: FloatArray | float, level_m: FloatArray | float
 ) -> FloatArray:
     """h: the foundation's level less the axis's where it has one, else the difference of depths."""
     by_level_m = found.level_m[which] - level_m

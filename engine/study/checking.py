@@ -13,9 +13,11 @@ from ..messages import InputError, Notes, suggest
 from ..units import METRES_PER_UNIT
 from .parameter import Parameter, Section, Takes
 from .references import OpenLayer
+from .scenarios import scenario_documents
 from .sections import GENERAL, SECTIONS, SOURCE_SECTIONS
 from .settings import FORMAT_VERSION, Settings, Study
 
+_NOT_GENERAL = (*SECTIONS, "scenario", "version")
 _DESCRIPTIONS = {
     Takes.NUMBER: "a number",
     Takes.FIELD: "a field's name in quotes",
@@ -32,7 +34,7 @@ def check_study(document: Mapping[str, Any], name: str, folder: Path) -> Study:
     """`document` is laid out as the study file is; `name` is what messages call it."""
     _check_version(document.get("version", FORMAT_VERSION), name)
     notes = Notes()
-    top = {key: value for key, value in document.items() if key not in (*SECTIONS, "version")}
+    top = {key: value for key, value in document.items() if key not in _NOT_GENERAL}
     unit = str(top.get("unit", "m")).strip().lower()
     blank = Settings(GENERAL, {}, name, "", folder, METRES_PER_UNIT.get(unit, 1.0))
     general = check_settings(replace(blank, given=top), notes)
@@ -41,10 +43,17 @@ def check_study(document: Mapping[str, Any], name: str, folder: Path) -> Study:
         for key, section in SECTIONS.items()
         if key in document
     }
-    if not any(entries.get(section.key) for section in SOURCE_SECTIONS):
+    stand_alone = (*(section.key for section in SOURCE_SECTIONS), "liquefaction", "overlay")
+    if not any(entries.get(key) for key in stand_alone):
         kinds = ", ".join(f"[[{section.key}]]" for section in SOURCE_SECTIONS)
         raise InputError(f"{name}: nothing in it moves the ground. Add one of {kinds}.")
-    return Study(name, folder, document, general, entries, tuple(notes.items))
+    if entries.get("deviation") and not (entries.get("tunnel") and entries.get("buildings")):
+        raise entries["deviation"][0].error("it needs a [[tunnel]] and [buildings]. Add them.")
+    scenarios = {
+        title: check_study(changed, f'{name}, scenario "{title}"', folder)
+        for title, changed in scenario_documents(document, name, notes).items()
+    }
+    return Study(name, folder, document, general, entries, tuple(notes.items), scenarios)
 
 
 def _check_version(version: object, name: str) -> None:
@@ -59,7 +68,7 @@ def _check_entries(
     section: Section, written: object, blank: Settings, notes: Notes
 ) -> tuple[Settings, ...]:
     header = f"[[{section.key}]]" if section.several else f"[{section.key}]"
-    tables = written if isinstance(written, list) else [written]
+    tables: list[Any] = written if isinstance(written, list) else [written]
     if not all(isinstance(table, Mapping) for table in tables):
         raise blank.error(f"{section.key} is a section. Write {header} and put its keys below.")
     if len(tables) > 1 and not section.several:
@@ -101,7 +110,7 @@ def _cure_for_key(key: str, section: Section) -> str:
     if section is not GENERAL and (key in GENERAL or key == "version"):
         return "Move it to the top of the file, above the first section."
     known = [parameter.key for parameter in section.parameters]
-    return suggest(key, [*known, *SECTIONS, "version"] if section is GENERAL else known)
+    return suggest(key, [*known, *_NOT_GENERAL] if section is GENERAL else known)
 
 
 def check_value(settings: Settings, key: str, notes: Notes) -> Any:

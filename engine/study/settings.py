@@ -79,6 +79,7 @@ class Study:
     general: Settings
     entries: Mapping[str, tuple[Settings, ...]]
     notes: tuple[Note, ...] = ()
+    scenarios: Mapping[str, Study] = field(default_factory=dict)
     path: Path | None = field(default=None, compare=False)
 
     def every(self, key: str) -> tuple[Settings, ...]:

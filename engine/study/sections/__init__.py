@@ -2,14 +2,19 @@
 
 from .buildings import BUILDINGS
 from .cad import CAD
+from .deviation import DEVIATION
 from .drawdown import DRAWDOWN
 from .general import GENERAL
+from .liquefaction import LIQUEFACTION
+from .overlay import OVERLAY
 from .points import POINTS
 from .shaft import SHAFT
 from .surface import SURFACE
 from .tunnel import TUNNEL
+from .vibration import VIBRATION
 
 SOURCE_SECTIONS = (TUNNEL, SHAFT, DRAWDOWN, SURFACE)
-SECTIONS = {section.key: section for section in (*SOURCE_SECTIONS, BUILDINGS, POINTS, CAD)}
+_OTHERS = (BUILDINGS, POINTS, DEVIATION, OVERLAY, VIBRATION, LIQUEFACTION, CAD)
+SECTIONS = {section.key: section for section in (*SOURCE_SECTIONS, *_OTHERS)}
 
 __all__ = ["GENERAL", "SECTIONS", "SOURCE_SECTIONS"]

@@ -146,5 +146,32 @@ BUILDINGS = Section(
             advice="Categories run from 0, negligible, to 5, very severe.",
             advanced=True,
         ),
+        Parameter(
+            "fixes",
+            "Find what would fix it",
+            "For each building above the acceptable category: the volume loss, or the lowering "
+            "of the tunnels, that would bring it within.",
+            Takes.YES_NO,
+            default=True,
+            advanced=True,
+        ),
+        Parameter(
+            "face_sweep",
+            "Sweep the face past",
+            "Also find the strain as each face passes, which can be the worse for walls that "
+            "run along the tunnel.",
+            Takes.YES_NO,
+            default=False,
+            advanced=True,
+        ),
+        Parameter(
+            "sheets",
+            "Calculation sheets",
+            "The most that the report holds, of the buildings that reach phase 2, worst first.",
+            default=20,
+            limits=(0, 2000),
+            whole=True,
+            advanced=True,
+        ),
     ),
 )

@@ -1,0 +1,1 @@
+"""Movement at given places, and its comparison with what was measured there."""

@@ -1,0 +1,1 @@
+"""Other people's maps laid over the prediction: elevation change, and zones of land damage."""

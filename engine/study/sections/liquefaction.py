@@ -1,0 +1,5 @@
+"""The keys of [liquefaction]."""
+
+from ..parameter import Section
+
+LIQUEFACTION = Section("liquefaction", "", "", ())

@@ -1,0 +1,5 @@
+"""The keys of [overlay]."""
+
+from ..parameter import Section
+
+OVERLAY = Section("overlay", "", "", ())

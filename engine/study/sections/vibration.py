@@ -1,0 +1,5 @@
+"""The keys of [vibration]."""
+
+from ..parameter import Section
+
+VIBRATION = Section("vibration", "", "", ())

@@ -1,0 +1,7 @@
+"""To be written."""
+
+from typing import Any
+
+
+def add_what_ifs(*_: Any) -> Any:
+    pass
