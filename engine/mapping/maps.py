@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -65,15 +66,19 @@ def draw_map(
         return _sampled(tile, grid, sample, len(band_names), elsewhere)
 
     peaks, total = [], 0.0
-    with create_geotiff(path, layout, band_names, unit, nodata) as write:
+    with (
+        create_geotiff(path, layout, band_names, unit, nodata) as write,
+        ThreadPoolExecutor(1) as aside,
+    ):
         for number, bands in enumerate(progress.part(0, 0.85).map(work_out, tiles)):
             row, column = tiles[number].rows.start, tiles[number].columns.start
-            tracer.add(row, column, bands[0])
+            traced = aside.submit(tracer.add, row, column, bands[0])  # while the tile is compressed
             for band, values in enumerate(bands, 1):
                 if nodata is not None:
                     write(band, row, column, np.where(np.isnan(values), nodata, values))
                 elif values.any():
                     write(band, row, column, values)
+            traced.result()
             if not np.isnan(highest := np.fmax.reduce(bands[0], axis=None)):
                 down, along = divmod(int((bands[0] == highest).argmax()), bands.shape[2])
                 peaks.append((-float(highest), row + down, column + along))
