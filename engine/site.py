@@ -22,7 +22,16 @@ Reprojection = Callable[[str, str], Move]  # given the WKT of two systems; x is 
 
 
 def by_pyproj(from_wkt: str, to_wkt: str) -> Move:
-    return Transformer.from_crs(from_wkt, to_wkt, always_xy=True).transform
+    transform = Transformer.from_crs(from_wkt, to_wkt, always_xy=True).transform
+
+    def move(x: FloatArray, y: FloatArray) -> tuple[FloatArray, FloatArray]:
+        # pyproj takes an array of one for a number, which NumPy warns of.
+        east, north = transform(
+            *((np.asarray(x).tolist(), np.asarray(y).tolist()) if np.size(x) == 1 else (x, y))
+        )
+        return np.asarray(east), np.asarray(north)
+
+    return move
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,9 +79,8 @@ class Site:
         return geometries if scale == 1 else moved(geometries, lambda x, y: (x / scale, y / scale))
 
     def place(self, x_m: float, y_m: float) -> tuple[float, float]:
-        return round(x_m / self.metres_per_coordinate, 2), round(
-            y_m / self.metres_per_coordinate, 2
-        )
+        scale = self.metres_per_coordinate
+        return round(float(x_m) / scale, 2), round(float(y_m) / scale, 2)
 
     def describe(self, x_m: float, y_m: float) -> str:
         return "({:.0f}, {:.0f})".format(*self.place(x_m, y_m))

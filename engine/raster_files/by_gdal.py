@@ -37,7 +37,8 @@ def open_raster(path: Path, band: int) -> RasterFile:
     def read(row: int, column: int, rows: int, columns: int) -> FloatArray:
         cells, window = dataset.GetRasterBand(band), (column, row, columns, rows)
         data = _checked(cells.ReadRaster, *window, buf_type=gdal.GDT_Float64)
-        values = np.frombuffer(data) * (cells.GetScale() or 1) + (cells.GetOffset() or 0)
+        scale, offset = float(cells.GetScale() or 1), float(cells.GetOffset() or 0)
+        values = np.frombuffer(data) * scale + offset
         if not cells.GetMaskFlags() & gdal.GMF_ALL_VALID:
             mask = _checked(cells.GetMaskBand().ReadRaster, *window, buf_type=gdal.GDT_Byte)
             values[np.frombuffer(mask, np.uint8) == 0] = np.nan

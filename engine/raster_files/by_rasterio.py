@@ -19,9 +19,12 @@ _CACHE_BYTES = 64 << 20  # GDAL would otherwise keep a twentieth of the machine'
 
 
 def open_raster(path: Path, band: int) -> RasterFile:
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", NotGeoreferencedWarning)  # the reader says so itself
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", NotGeoreferencedWarning)
         dataset = rasterio.open(path)
+    # For some formats rasterio promises the identity and gives whatever was in memory.
+    unplaced = any(warning.category is NotGeoreferencedWarning for warning in caught)
+    transform = (0, 1, 0, 0, 0, 1) if unplaced else dataset.transform.to_gdal()
     if not 1 <= band <= dataset.count:
         raise OSError(f"it has no band {band}")
 
@@ -32,7 +35,7 @@ def open_raster(path: Path, band: int) -> RasterFile:
         return values * dataset.scales[band - 1] + dataset.offsets[band - 1]
 
     crs_wkt = dataset.crs.to_wkt() if dataset.crs else None
-    layout = RasterLayout(dataset.height, dataset.width, dataset.transform.to_gdal(), crs_wkt)
+    layout = RasterLayout(dataset.height, dataset.width, transform, crs_wkt)
     return RasterFile(layout, read)
 
 

@@ -10,7 +10,9 @@ import numpy as np
 import pandas as pd
 
 from ..messages import InputError, suggest
+from ..units import Quantity
 from .layer import Layer
+from .values import to_numbers
 
 _FUNCTIONS = {
     *("abs", "coalesce", "glob", "ifnull", "instr", "length", "like", "lower", "ltrim"),
@@ -26,6 +28,8 @@ def filtered(layer: Layer, where: str) -> Layer:
     columns.setdefault("fid", pd.Series(layer.ids))
     try:
         expression, used = _checked(where, [*map(str, layer.attributes), "fid"])
+        for name in _ranked(where) & set(used):
+            columns[name] = _as_numbers(name, columns[name])
         passed = _evaluate(expression, {name: columns[name] for name in used}, len(layer))
     except (sqlite3.Error, ValueError, OverflowError) as error:
         cause = str(error).rstrip(".")
@@ -57,7 +61,36 @@ def _checked(where: str, fields: list[str]) -> tuple[str, list[str]]:
                 raise ValueError(f"no such column: {token[1:-1]}")
         if name in known:
             used.add(name)
-    return _TOKEN.sub(lambda t: "LIKE" if t[0].lower() == "ilike" else t[0], where), sorted(used)
+
+    def for_sqlite(token: re.Match[str]) -> str:
+        # SQLite has no ILIKE, and folds the letter case only of ASCII names.
+        name = token[0].lower()
+        return "LIKE" if name == "ilike" else name if name.strip('"') in known else token[0]
+
+    return _TOKEN.sub(for_sqlite, where), sorted(used)
+
+
+def _ranked(where: str) -> set[str]:
+    """The names that are tested for being more or less than a number."""
+    tokens = [t for t in _TOKEN.findall(where.lower()) if t not in ("=", "-", "+", ".", "not")]
+    return {
+        name.strip('"')
+        for before, test, after in zip(tokens, tokens[1:], tokens[2:], strict=False)
+        for name, number in ((before, after), (after, before))
+        if test in ("<", ">", "between") and number[0].isdigit()
+    }
+
+
+def _as_numbers(name: str, cells: pd.Series) -> pd.Series:
+    """As text, "10" would be less than 3."""
+    if cells.dtype.kind in "biuf":
+        return cells
+    unreadable: list[int] = []
+    numbers = to_numbers(cells.tolist(), Quantity.NUMBER, str, unreadable=unreadable)
+    if unreadable:
+        example = str(cells.iloc[unreadable[0]])[:40]
+        raise ValueError(f'{name} holds text such as "{example}", which is not a plain number')
+    return pd.Series(numbers)
 
 
 def _evaluate(expression: str, columns: dict[str, pd.Series], count: int) -> np.ndarray:

@@ -170,6 +170,12 @@ class Inputs:
             self.notes.warn(
                 f"{name} states no coordinate system, and is taken to be in {assumed.name}."
             )
+        in_feet = crs and crs.is_projected and crs.axis_info[0].unit_conversion_factor != 1
+        if in_feet and "unit" not in self.study.general:
+            self.notes.warn(
+                f"{name} is on a grid that is not in metres, but its lengths and levels are taken "
+                'as metres. Give unit = "m", "ft" or "us-ft" to say which they are.'
+            )
         if crs is not None and assumed is None:
             self.notes.warn(
                 f'{name} says that it is in {crs.name}. As crs is "local", its coordinates are '

@@ -25,6 +25,7 @@ class Layer(OpenLayer):
     attributes: pd.DataFrame
     crs_wkt: str | None
     salvaged: IntArray = field(default_factory=lambda: np.zeros(0, int))  # ids that lost a ring
+    major_arcs: frozenset[int] = frozenset()  # ids of DXF polylines that GDAL may have misdrawn
     table: Table | None = None  # where it is a table with coordinates
     metres_per_coordinate: float | None = None  # where the file says, whatever its system says
 

@@ -12,6 +12,7 @@ from .layer import Layer
 from .shapes import polygons_of, read_shapes, simple_parts
 
 _TOUCHING_M = 0.05
+_MANY_CORNERS = 500
 
 
 def read_outlines(
@@ -33,6 +34,8 @@ def read_outlines(
                 layer.key,
                 [layer.ids[index]],
             )
+        if shapely.get_num_coordinates(mended) > _MANY_CORNERS:
+            mended = mended.simplify(0.001)  # a CAD circle arrives with 1,800 sides
         apart = shapely.get_parts(mended.buffer(_TOUCHING_M))
         outlines += [(index, mended & blob if len(apart) > 1 else mended) for blob in apart]
     _warn_of_touching(inputs, layer, outlines)

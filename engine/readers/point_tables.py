@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -18,13 +19,16 @@ from .tables import Table, read_table
 from .unit_names import unit_factor
 from .values import to_numbers
 
-_GRID = ("x", "easting", "east", "eastings", "e"), ("y", "northing", "north", "northings", "n")
+_GRID = (
+    ("x", "easting", "east", "eastings", "x_coord", "x_coordinate", "point_x", "e"),
+    ("y", "northing", "north", "northings", "y_coord", "y_coordinate", "point_y", "n"),
+)
 _DEGREES = ("longitude", "lon", "long", "lng"), ("latitude", "lat")
 _WKT = ("wkt", "geometry", "geometry_wkt")
 
 
 def read_point_table(file: FileReference, notes: Notes, metres_per_unit: float) -> Layer:
-    table = read_table(str(file), notes, (*_GRID[0], *_DEGREES[0], *_WKT), metres_per_unit)
+    table = _table(file, notes, metres_per_unit)
     attributes = pd.DataFrame(
         {header: _typed(cells) for header, cells in zip(table.headers, table.values, strict=True)}
     )
@@ -42,13 +46,26 @@ def read_point_table(file: FileReference, notes: Notes, metres_per_unit: float) 
             placed = np.isfinite(coordinates).all(axis=0)
             if height := table.find("z"):
                 coordinates.append(_height(table, height))
-            geometry = np.where(placed, shapely.points(np.column_stack(coordinates)), None)
+            geometry = shapely.points(np.column_stack(coordinates))
+            geometry[~placed] = None
             unit_m = unit_factor(table.unit(east), Quantity.LENGTH) if table.unit(east) else None
             return replace(layer, geometry=geometry, crs_wkt=crs, metres_per_coordinate=unit_m)
     raise InputError(
         f"{table.name} has no coordinates. Name two of its columns x and y, or longitude and "
         f"latitude. Its columns are: {', '.join(table.headers[:20])}."
     )
+
+
+def _table(file: FileReference, notes: Notes, metres_per_unit: float) -> Table:
+    try:
+        return read_table(str(file), notes, (*_GRID[0], *_DEGREES[0], *_WKT), metres_per_unit)
+    except InputError:
+        # Names such as "pnt_lon" cannot mark the header, which must then be the first row.
+        with suppress(InputError):
+            table = read_table(str(file), notes, (), metres_per_unit)
+            if _ending_in(table, (*_GRID[0], *_DEGREES[0])):
+                return table
+        raise
 
 
 def _ending_in(table: Table, names: tuple[str, ...]) -> str | None:

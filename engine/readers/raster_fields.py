@@ -150,8 +150,8 @@ def _border(raster: SiteRaster, to_mm: ToSettlement) -> tuple[FloatArray, FloatA
     ):
         first = min(row, rows - 1), min(column, columns - 1)
         values.append(raster.file.read(*first, down or 1, across or 1).ravel())
-        steps = np.arange(down + across + 1.0)
-        x_m, y_m = raster.site_at(column + steps * (across > 0), row + steps * (down > 0))
+        steps: FloatArray = np.arange(down + across + 1.0)
+        x_m, y_m = raster.site_at(column + steps * float(across > 0), row + steps * float(down > 0))
         corners_m = np.column_stack([x_m, y_m])
         ends.append(np.stack([corners_m[:-1], corners_m[1:]], axis=1))
     ends_m = np.concatenate(ends)

@@ -98,4 +98,11 @@ def from_drawing(inputs: Inputs, settings: Settings, layer: Layer, allowed: list
     if not usable.all():
         left_out = counted(int((~usable).sum()), "item")
         inputs.notes.warn(f"{layer.name}: left out {left_out} of text or of another kind of shape.")
+    if len(doubtful := np.flatnonzero(usable & np.isin(layer.ids, list(layer.major_arcs)))):
+        inputs.notes.warn(
+            f"{layer.where(doubtful[0])}: the polyline has an arc of more than half a circle, "
+            "which may be read cut short. Split that arc in two, and run again.",
+            layer.key,
+            layer.ids[doubtful],
+        )
     return layer[usable]

@@ -6,6 +6,7 @@ import threading
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -18,6 +19,9 @@ from ..messages import InputError, Notes, suggest
 from ..study.references import FileReference
 from .filters import filtered
 from .layer import Layer
+from .major_arcs import handles_with_major_arcs
+
+MAX_FEATURES = 5_000_000
 
 # GDAL's default of 4° would cut 0.3 m inside an arc of 500 m radius.
 _ARC_STEP_DEGREES = "0.2"
@@ -47,6 +51,9 @@ def read_vectors(file: FileReference, notes: Notes) -> Layer:
         index=pd.RangeIndex(len(ids)),
     )
     layer = Layer.from_wkb(file.name, str(file), ids, wkb, attributes, meta["crs"])
+    if is_drawing and "EntityHandle" in attributes:
+        doubtful = attributes["EntityHandle"].fillna("").isin(handles_with_major_arcs(file.path))
+        layer = replace(layer, major_arcs=frozenset(layer.ids[doubtful.to_numpy()].tolist()))
     if is_drawing and file.options.get("layername", "entities") != "entities":
         layer = _on_cad_layer(layer, file.options["layername"])
     return filtered(layer, file.options["subset"]) if file.options.get("subset") else layer
@@ -83,8 +90,18 @@ def _layer_name(file: FileReference) -> str:
 
 
 def _read(file: FileReference, layer: str | None) -> Any:
+    is_shapefile = file.path.suffix.lower() == ".shp"
+    if file.path.suffix.lower() in (".shp", ".gpkg", ".fgb"):  # these know their count
+        count = pyogrio.read_info(
+            file.path, layer=layer, encoding="ISO-8859-1" if is_shapefile else None
+        )["features"]
+        if count > MAX_FEATURES:
+            raise InputError(
+                f"{file.name} has {count:,} features, over the limit of {MAX_FEATURES:,} for a "
+                "layer. Clip it to the site."
+            )
     options = {"layer": layer, "return_fids": True}
-    unmarked = file.path.suffix.lower() == ".shp" and not any(
+    unmarked = is_shapefile and not any(
         file.path.with_suffix(suffix).exists() for suffix in (".cpg", ".CPG")
     )
     try:

@@ -16,7 +16,8 @@ from .settings import Study
 
 MAX_STUDY_BYTES = 1_000_000
 
-_COMMENT_OR_STRING = re.compile(r"""#.*|'[^'\n]*'|"(?:[^"\\\n]|\\.)*\"""")
+_COMMENT_OR_STRING = re.compile(r"""#.*|'[^'\n]*'|"(?:[^"\\\n]|\\.)*"?""")
+_LONG_DOTTED_KEY = re.compile(r"(?:\.[ \t]*[\w-]+[ \t]*){100}")  # tomllib would take hours
 _FILE_NAME = re.compile(r'"(?P<path>[^"|]*\.[A-Za-z]\w{1,7})(?P<rest>(\|.*)?")')
 _SEPARATOR = re.compile(r"\\\\|\\(?!u[0-9a-fA-F]{4})")
 
@@ -36,6 +37,10 @@ def read_document(path: Path) -> dict[str, Any]:
     if len(data) > MAX_STUDY_BYTES:
         raise InputError(f"{path.name}: is over 1 MB, too large for a study. Give the .toml file.")
     text = re.sub(r"\r\n?", "\n", decode(data, path.name))
+    if _LONG_DOTTED_KEY.search(_COMMENT_OR_STRING.sub("text", text)):
+        raise InputError(
+            f"{path.name}: a key is nested over 100 deep. Give the study's .toml file."
+        )
     try:
         return tomllib.loads(_COMMENT_OR_STRING.sub(_mend_windows_path, text))
     except (ValueError, RecursionError) as error:
