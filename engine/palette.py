@@ -10,6 +10,17 @@ CATEGORY_COLOURS = ("#f0efe9", "#fee391", "#fdae4b", "#e8590c", "#a50f15", "#400
 UNCLASSIFIED_COLOUR = "#8c8c8c"
 CONTOUR_COLOUR = "#08457e"
 TUNNEL_COLOUR = "#111111"
+CLASH_COLOUR = "#c51b8a"
+VIBRATION_COLOUR = "#54278f"
+LIQUEFACTION_COLOUR = "#7f3b08"
+TRIGGER_COLOURS = {"green": "#009e73", "amber": "#f5b800", "red": "#b2182b"}
+
+# From Okabe and Ito's set.
+HOGGING_COLOUR = "#d55e00"
+SAGGING_COLOUR = "#0072b2"
+SOURCE_COLOURS = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00")
+INK_COLOUR = "#222222"
+GRID_COLOUR = "#e4e4e4"
 
 
 @dataclass(frozen=True)
