@@ -249,3 +249,21 @@ def test_bad_raster_arguments_are_named(tmp_path, band, interval, to_mm, named):
     write_raster(tmp_path / "fe.tif", np.ones((3, 3)), rasterio.Affine(2, 0, 0, 0, -2, 6))
     with pytest.raises(InputError, match=named):
         contour_raster(tmp_path / "fe.tif", band, interval, to_mm, Progress())
+
+
+@pytest.mark.parametrize("nodata", [None, np.nan])
+@pytest.mark.parametrize("seed", range(4))
+def test_tiles_that_nothing_reaches_leave_no_seam(tmp_path, seed, nodata):
+    west, south = np.random.default_rng(seed).uniform(-19, 13, (2, 8))
+    reach = shapely.box(west, south, west + 6, south + 5)
+    field = rough(seed, 0.05)
+    untiled, tiled = (
+        draw_map(
+            *(Grid.covering(reach, 1, SITE, ""), reach, lambda x, y: [field(*np.meshgrid(x, y))]),
+            *(["total"], "mm", FIVES, SITE, tmp_path / "map.tif", Progress(), nodata, tile_size),
+        )
+        for tile_size in (256, 3)
+    )
+    assert len(untiled.lines) > 50
+    assert shapely.equals_exact(tiled.lines, untiled.lines, 1e-8).all()
+    assert shapely.equals_exact(tiled.bands, untiled.bands, 1e-8).all()
