@@ -11,6 +11,7 @@ UNCLASSIFIED_COLOUR = "#8c8c8c"
 CONTOUR_COLOUR = "#08457e"
 TUNNEL_COLOUR = "#111111"
 CLASH_COLOUR = "#c51b8a"
+ENVELOPE_COLOUR = "#006d5b"
 VIBRATION_COLOUR = "#54278f"
 LIQUEFACTION_COLOUR = "#7f3b08"
 TRIGGER_COLOURS = {"green": "#009e73", "amber": "#f5b800", "red": "#b2182b"}
@@ -42,5 +43,16 @@ SETTLEMENT_RAMP = Ramp(
         (50, "#58a1cf", "25 to 50"),
         (75, "#2a7ab9", "50 to 75"),
         (inf, "#0b4d94", "Over 75"),
+    ),
+)
+
+RESIDUAL_RAMP = Ramp(
+    "Measured minus predicted (mm)",
+    (
+        (-5, "#2166ac", "Over 5 mm less than predicted"),
+        (-2, "#92c5de", "2 to 5 mm less"),
+        (2, "#f7f7f7", "Within 2 mm"),
+        (5, "#f4a582", "2 to 5 mm more"),
+        (inf, "#b2182b", "Over 5 mm more than predicted"),
     ),
 )

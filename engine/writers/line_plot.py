@@ -20,7 +20,7 @@ def draw_line(figure: Figure, explanation: Explanation) -> None:
     # Fixed margins, since a layout engine would double the wait after a click.
     width_in, height_in = figure.get_size_inches()
     figure.subplots_adjust(
-        0.85 / width_in, 0.48 / height_in, 1 - 0.15 / width_in, 1 - 0.3 / height_in, hspace=0.08
+        0.95 / width_in, 0.48 / height_in, 1 - 0.15 / width_in, 1 - 0.3 / height_in, hspace=0.08
     )
     settlement, strain = figure.subplots(2, 1, sharex=True, height_ratios=(3, 2))
     distance_m, zones = explanation.distance_m, explanation.governing.zones
@@ -47,7 +47,7 @@ def draw_line(figure: Figure, explanation: Explanation) -> None:
         panel.ticklabel_format(useOffset=False, style="plain")
         panel.locator_params(nbins=5)
         panel.tick_params(labelsize=8)
-        panel.yaxis.set_label_coords(-0.5 / (width_in - 1), 0.5)
+        panel.yaxis.set_label_coords(-0.58 / (width_in - 1.1), 0.5)
         panel.grid(color=GRID_COLOUR, linewidth=0.6)
         panel.set_axisbelow(True)
     for number, ends_m in enumerate(zones.ends_m):

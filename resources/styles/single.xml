@@ -1,0 +1,1 @@
+  <renderer-v2 type="singleSymbol"><symbols>$symbols</symbols></renderer-v2>

@@ -1,0 +1,1 @@
+"""The windows and layout parts that show results."""
