@@ -32,6 +32,13 @@ MEANINGS = {
     "strain is null. Extend the data.",
     "beyond_raster": "It lies just beyond a source's data, and its results leave that source out. "
     "Extend the data.",
+    "could_clash": "A bore could hit it within the limits of deviation. dev_cat is for the worst "
+    "position 1 m clear, and is null if there is none.",
+    "fails_without_tunnel": "The other sources alone put it above the acceptable category, so "
+    "max_vl_pct and lower_by_m are null.",
+    "worse_in_passing": "Its category is worse as the face passes than at the end: see pass_cat.",
+    "clash_in_scenario": "A bore would hit it in a scenario, which worst_cat has to leave out.",
+    "unknown_in_scenario": "A scenario could not classify it, so worst_cat leaves that one out.",
     "in_bore": "It is at or below the crown, over a bore, so the results are null.",
     "no_geometry": "It has no position, so the results are null.",
 }

@@ -18,8 +18,10 @@ from .readers.sources import check_together, read_source
 from .readers.terrain import Terrain, read_terrain
 from .site import Reprojection, Site, by_pyproj
 from .sources.ground import Ground
+from .sources.tunnel import Tunnel
 from .study.sections import SOURCE_SECTIONS
 from .study.settings import Settings, Study
+from .vibration.alone import settling
 
 
 @dataclass(frozen=True)
@@ -52,6 +54,12 @@ class Model:
     @property
     def notes(self) -> Notes:
         return self.inputs.notes
+
+    @property
+    def tunnels(self) -> list[Tunnel]:
+        """Those with any length driven, whether or not their settlement is worked out."""
+        read = (reading.value for reading in self._readings)
+        return [value for value in read if isinstance(value, Tunnel) and len(value.axis.drive)]
 
     def changed(self, study: Study, progress: Progress) -> Model:
         """The model of a scenario, on the same grid. Only what it changes is read again."""
@@ -93,9 +101,8 @@ def _read(inputs: Inputs, progress: Progress, earlier: list[_Reading]) -> Model:
 
     terrain = read_terrain(inputs, study.general)
     entries = [entry for section in SOURCE_SECTIONS for entry in study.every(section.key)]
-    ground = Ground(
-        tuple(once(e, partial(read_source, inputs, e, terrain, study)) for e in entries)
-    )
+    sources = [once(e, partial(read_source, inputs, e, terrain, study)) for e in entries]
+    ground = Ground(settling(inputs, sources))
     buildings, building_layer, others = None, None, {}
     if settings := study.one("buildings"):
         buildings, building_layer = once(

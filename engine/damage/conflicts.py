@@ -10,9 +10,10 @@ import shapely
 from ..arrays import BoolArray, FloatArray, GeometryArray, IntArray, run_min
 from ..sources.drive import take
 from ..sources.ground import Foundations, Ground, Places
+from ..sources.nearest import bored, pieces_within
 from ..sources.patches import FieldSource
 from ..sources.shaft import Shafts
-from ..sources.tunnel import Tunnel, height_above_axis_m
+from ..sources.tunnel import height_above_axis_m
 from ..sources.walls import RoundWall
 
 _TOUCHING_M = 0.01  # a wall drawn this far over an excavation's only abuts it
@@ -32,12 +33,10 @@ def headroom_m(
     if found.variation and found.variation.shift_m.any():
         xy_m, owner = shapely.get_coordinates(outline, return_index=True)
         outline = shapely.set_coordinates(outline.copy(), xy_m - found.variation.shift_m[owner])
-    for tunnel in ground.of(Tunnel):
-        pieces, index = tunnel.pieces
+    for tunnel in bored(ground):
+        pieces, _ = tunnel.pieces
         radius_m = pieces.diameter_m / 2
-        margin_m = np.outer(beside_m + radius_m.max(initial=0), [-1, -1, 1, 1])
-        building, piece = index.query(shapely.box(*(shapely.bounds(outline) + margin_m).T))
-        apart_m = shapely.distance(outline[building], index.geometries[piece])
+        building, piece, apart_m = pieces_within(tunnel, outline, beside_m + radius_m.max())
         under = apart_m <= radius_m[piece] + beside_m[building]
         building, near = building[under], take(pieces, piece[under])
         height_m = height_above_axis_m(
@@ -51,7 +50,7 @@ def reaches_crown(ground: Ground, found: Foundations, above_m: float = 0.0) -> B
     """A quick test of whether each foundation comes within this of the highest crown's level."""
     every = np.arange(len(found.depth_m))
     reaches = np.zeros(len(every), dtype=bool)
-    for axis in (tunnel.axis for tunnel in ground.of(Tunnel) if len(tunnel.axis.drive)):
+    for axis in (tunnel.axis for tunnel in bored(ground)):
         radius_m = axis.diameter_m[:, None] / 2
         depth_m, level_m = (axis.depth_m - radius_m).min(), (axis.level_m + radius_m).max()
         reaches |= ~(height_above_axis_m(found, every, depth_m, level_m) > above_m + _AT_CROWN_M)
@@ -66,7 +65,7 @@ def crown_conflicts(
     deep = np.flatnonzero(reaches_crown(ground, found))
     if len(deep):
         clash[deep] = headroom_m(ground, outline[deep], found[deep]) <= 0
-        for tunnel in (tunnel for tunnel in ground.of(Tunnel) if len(tunnel.axis.drive)):
+        for tunnel in bored(ground):
             alone, beside_m = replace(ground, sources=(tunnel,)), 3 * tunnel.axis.diameter_m.max()
             below[deep] |= headroom_m(alone, outline[deep], found[deep], beside_m) <= 0
     return clash, below & ~clash

@@ -7,7 +7,7 @@ import shapely
 
 from ..arrays import BoolArray, FloatArray, TextArray
 from ..sources.ground import Ground
-from ..sources.nearest import nearest_axis
+from ..sources.nearest import bored, nearest_axis
 from ..sources.shaft import Shafts
 from .buildings import Buildings
 
@@ -29,9 +29,11 @@ def special_cases(ground: Ground, buildings: Buildings, reached: BoolArray) -> T
     """The letters of each building's cases, as "A,C"."""
     depth_m = buildings.found.depth_m
     deep = depth_m > DEEP_M
-    doubtful = np.flatnonzero(reached & ~deep & (depth_m > 0))
-    if nearest := nearest_axis(ground, buildings.outline[doubtful]):
-        deep[doubtful] = depth_m[doubtful] > DEEP_SHARE * nearest.depth_m + 1e-9
+    # Only a foundation this deep can be over the share of any axis's depth.
+    least_m = DEEP_SHARE * min((t.axis.depth_m.min() for t in bored(ground)), default=np.inf)
+    if len(doubtful := np.flatnonzero(reached & ~deep & (depth_m > least_m))):
+        axis_m = nearest_axis(ground, buildings.outline[doubtful]).depth_m
+        deep[doubtful] = depth_m[doubtful] > DEEP_SHARE * axis_m + 1e-9
     close = _close_to_excavation(ground, buildings) & ~(depth_m > DEEP_M)
     cases = np.array([close, deep, buildings.protected, buildings.sensitive])
     spelt = [

@@ -56,7 +56,7 @@ def read_buildings(
 
 
 def _outlines(layer: Layer, flags: Flags) -> GeometryArray:
-    outline = np.where(finite(layer.geometry), layer.geometry, None)
+    outline = np.where(finite(layer.geometry), layer.geometry, np.array(None))
     raised = shapely.has_z(outline)
     outline[raised] = shapely.force_2d(outline[raised])
     dimension = shapely.get_dimensions(outline)

@@ -1,4 +1,4 @@
-"""The nearest stretch of tunnel to each of some shapes."""
+"""The stretches of tunnel that are near to some shapes."""
 
 from __future__ import annotations
 
@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
-from ..arrays import FloatArray, GeometryArray, PlanArray
+from ..arrays import BoolArray, FloatArray, GeometryArray, IntArray, PlanArray
 from .ground import Ground
 from .tunnel import Tunnel
 
@@ -17,24 +17,44 @@ class NearestAxis:
     distance_m: FloatArray  # in plan
     direction: PlanArray  # of the drive
     depth_m: FloatArray
+    radius_m: FloatArray
+    width_m: FloatArray  # of the trough, at the surface
+
+    def __getitem__(self, which: IntArray | BoolArray) -> NearestAxis:
+        return NearestAxis(*(column[which] for column in vars(self).values()))
 
 
-def nearest_axis(ground: Ground, shapes: GeometryArray) -> NearestAxis | None:
-    """None if there is no tunnel. The direction and depth are those nearest a shape's centre."""
-    tunnels = [tunnel for tunnel in ground.of(Tunnel) if len(tunnel.axis.drive)]
-    if not tunnels or not len(shapes):
-        return None
-    centres, every = shapely.centroid(shapes), np.arange(len(shapes))
-    centre_m, distance_m, direction, depth_m = [], [], [], []
-    for tunnel in tunnels:
+def bored(ground: Ground) -> list[Tunnel]:
+    """The tunnels, less any whose drive has yet to start."""
+    return [tunnel for tunnel in ground.of(Tunnel) if len(tunnel.axis.drive)]
+
+
+def nearest_axis(ground: Ground, shapes: GeometryArray) -> NearestAxis:
+    """There must be a tunnel. All but the distance are taken nearest to each shape's centre."""
+    centres, apart_m, columns = shapely.centroid(shapes), [], []
+    for tunnel in bored(ground):
         pieces, index = tunnel.pieces
-        (_, piece), apart_m = index.query_nearest(centres, return_distance=True, all_matches=False)
+        (_, piece), centre_m = index.query_nearest(centres, return_distance=True, all_matches=False)
         span_m = np.diff(pieces.x_m[piece] + 1j * pieces.y_m[piece])[:, 0]
-        centre_m.append(apart_m)
-        distance_m.append(index.query_nearest(shapes, return_distance=True, all_matches=False)[1])
-        direction.append(span_m / np.abs(span_m))
-        depth_m.append(pieces.depth_m[piece].mean(axis=1))
-    best = np.argmin(centre_m, axis=0)
-    return NearestAxis(
-        np.min(distance_m, axis=0), np.array(direction)[best, every], np.array(depth_m)[best, every]
-    )
+        depth_m = pieces.depth_m[piece].mean(axis=1)
+        width_m = tunnel.rule.width_m(pieces.k[piece], depth_m, depth_m)
+        apart_m.append(centre_m)
+        distance_m = index.query_nearest(shapes, return_distance=True, all_matches=False)[1]
+        columns.append(
+            (distance_m, span_m / np.abs(span_m), depth_m, pieces.diameter_m[piece] / 2, width_m)
+        )
+    best, every = np.argmin(apart_m, axis=0), np.arange(len(shapes))
+    distance_m, *others = map(np.array, zip(*columns, strict=True))
+    return NearestAxis(distance_m.min(axis=0), *(column[best, every] for column in others))
+
+
+def pieces_within(
+    tunnel: Tunnel, shapes: GeometryArray, distance_m: FloatArray
+) -> tuple[IntArray, IntArray, FloatArray]:
+    """Pairs of a shape and a piece of tunnel within its distance, and how far apart they are."""
+    _, index = tunnel.pieces
+    around_m = shapely.bounds(shapes) + np.outer(distance_m, [-1, -1, 1, 1])
+    shape, piece = index.query(shapely.box(*around_m.T))
+    apart_m = shapely.distance(shapes[shape], index.geometries[piece])
+    near = apart_m <= distance_m[shape]
+    return shape[near], piece[near], apart_m[near]

@@ -20,6 +20,9 @@ class Face:
     along_m: FloatArray  # as PointSources counts it
     first: BoolArray  # whether the other drives have yet to start; otherwise they are finished
 
+    def __getitem__(self, which: IntArray | BoolArray) -> Face:
+        return Face(*(column[which] for column in vars(self).values()))
+
 
 @dataclass(frozen=True)
 class Variation:
@@ -40,7 +43,7 @@ class Variation:
             self.shift_m[which],
             self.raise_m[which],
             None if loss_pct is None else loss_pct[which],
-            face and Face(*(column[which] for column in vars(face).values())),
+            face[which] if face else None,
         )
 
     def applied(self, points: PointSources, row: IntArray, tunnel: str) -> PointSources:

@@ -68,7 +68,7 @@ def _cure(key: str) -> str:
 
 
 def _tables(written: object, what: str, form: str) -> list[Mapping[str, Any]]:
-    tables = written if isinstance(written, list) else [written]
+    tables: list[Any] = written if isinstance(written, list) else [written]
     if not all(isinstance(table, Mapping) for table in tables):
         raise InputError(f"{what} holds keys, not a value. Write it as {form}.")
     return tables

@@ -16,7 +16,7 @@ from ..sources.tunnel import Tunnel
 
 def site_layers(results: Results) -> dict[str, ResultLayer]:
     model, layers = results.model, {}
-    if tunnels := [tunnel for tunnel in model.ground.of(Tunnel) if len(tunnel.axis.drive)]:
+    if tunnels := model.tunnels:
         layers["tunnels"] = _tunnel_layer(model, tunnels)
     if dug := [
         (shafts.name, patch) for shafts in model.ground.of(Shafts) for patch in shafts.patches
@@ -49,7 +49,8 @@ def stretches(axis: Axis, changes: BoolArray) -> tuple[GeometryArray, IntArray, 
 
 def differs(*columns: np.ndarray) -> BoolArray:
     """Where any of them is not what it was in the row before."""
-    return np.r_[True, np.any([column[1:] != column[:-1] for column in columns], axis=0)]
+    known = np.nan_to_num(columns)  # one unknown is the same as the next
+    return np.r_[True, (known[:, 1:] != known[:, :-1]).any(axis=0)]
 
 
 def _tunnel_layer(model: Model, tunnels: list[Tunnel]) -> ResultLayer:
