@@ -10,6 +10,7 @@ from ..arrays import BoolArray, FloatArray
 from ..sources.drive import WIDTH_RULES, Axis
 from ..sources.tunnel import Tunnel
 from ..study.settings import Settings
+from ..vibration.alone import BareTunnel
 from .attributes import Attributes
 from .inputs import Inputs
 from .long_section import Profile, depth_and_level_m, read_profile
@@ -20,6 +21,7 @@ from .zones import Zones, read_zones, zoned
 
 MAX_LENGTH_KM = 2000
 _FINEST_TERRAIN_STEP_M = 0.5
+_THINNEST_BORE_M = 0.01  # finds the portals of a tunnel whose diameter is not given
 _DEPTH_STEP = 0.1  # of the depth: point sources are spaced for a segment's shallower end
 
 
@@ -36,7 +38,13 @@ def read_tunnel(inputs: Inputs, settings: Settings, terrain: Terrain | None) -> 
     if terrain:
         route = cut_evenly(route, route.length_m / max(terrain.cell_m, _FINEST_TERRAIN_STEP_M))
 
-    diameter_m = zoned(attributes, route, zones, "diameter")
+    def given(key: str) -> bool:
+        return attributes.has(key) or bool(zones and key in zones.values)
+
+    bare = bool(inputs.study.one("vibration")) and not given("volume_loss")
+    unknown, sized = np.full(len(route.drive), np.nan), not bare or given("diameter")
+    thinnest_m = np.full(len(route.drive), _THINNEST_BORE_M)
+    diameter_m = zoned(attributes, route, zones, "diameter") if sized else thinnest_m
     depth_m, level_m = depth_and_level_m(attributes, route, profile, terrain)
     axis = Axis(
         x_m=route.x_m,
@@ -45,15 +53,17 @@ def read_tunnel(inputs: Inputs, settings: Settings, terrain: Terrain | None) -> 
         depth_m=depth_m,
         level_m=level_m,
         diameter_m=diameter_m,
-        volume_loss_pct=zoned(attributes, route, zones, "volume_loss"),
-        k=_k(attributes, route, zones),
+        volume_loss_pct=unknown if bare else zoned(attributes, route, zones, "volume_loss"),
+        k=unknown if bare else _k(attributes, route, zones),
         drive=route.drive,
     )
     _check_depth(inputs, settings, axis)
     axis = _under_cover(inputs, settings, only(axis, _driven(attributes, route, face_m)))
     change = np.abs(np.diff(axis.depth_m)[:, 0]) / axis.depth_m.min(axis=1)
     axis = cut_evenly(axis, (change / _DEPTH_STEP).clip(max=200))
-    return Tunnel(settings.name, axis, WIDTH_RULES[settings["width"]])
+    if not sized:
+        axis = replace(axis, diameter_m=axis.diameter_m * np.nan)
+    return (BareTunnel if bare else Tunnel)(settings.name, axis, WIDTH_RULES[settings["width"]])
 
 
 def _cut_where_things_change(

@@ -28,6 +28,7 @@ _DESCRIPTIONS = {
     Takes.RASTER: "a raster's path in quotes",
     Takes.ROWS: "a list of rows, [{ ... }, { ... }]",
 }
+_MAY_BE_BLANK = ("title",)
 
 
 def check_study(document: Mapping[str, Any], name: str, folder: Path) -> Study:
@@ -43,10 +44,17 @@ def check_study(document: Mapping[str, Any], name: str, folder: Path) -> Study:
         for key, section in SECTIONS.items()
         if key in document
     }
+    if entries.get("vibration") and not entries.get("tunnel"):
+        raise entries["vibration"][0].error("it needs a [[tunnel]] with a depth. Add one.")
     stand_alone = (*(section.key for section in SOURCE_SECTIONS), "liquefaction", "overlay")
     if not any(entries.get(key) for key in stand_alone):
         kinds = ", ".join(f"[[{section.key}]]" for section in SOURCE_SECTIONS)
         raise InputError(f"{name}: nothing in it moves the ground. Add one of {kinds}.")
+    if entries.get("points") and not any(entries.get(kind.key) for kind in SOURCE_SECTIONS):
+        raise entries["points"][0].error(
+            "it gives the movement from construction, and the study has no source of that. "
+            "Add one, or take [points] out."
+        )
     if entries.get("deviation") and not (entries.get("tunnel") and entries.get("buildings")):
         raise entries["deviation"][0].error("it needs a [[tunnel]] and [buildings]. Add them.")
     scenarios = {
@@ -57,7 +65,7 @@ def check_study(document: Mapping[str, Any], name: str, folder: Path) -> Study:
 
 
 def _check_version(version: object, name: str) -> None:
-    if isinstance(version, bool) or version != FORMAT_VERSION:
+    if isinstance(version, bool) or version not in (FORMAT_VERSION, str(FORMAT_VERSION)):
         raise InputError(
             f"{name}: version is {version!r}, and this release reads version {FORMAT_VERSION}. "
             "If a later release wrote the study, update Settlement Contours."
@@ -145,6 +153,8 @@ def _check_item(settings: Settings, parameter: Parameter, value: Any, notes: Not
     elif isinstance(value, OpenLayer):
         if Takes.LAYER in takes:
             return value
+    elif parameter.key in _MAY_BE_BLANK and isinstance(value, str):
+        return value
     elif isinstance(value, str) and value.strip():
         if (choice := value.strip().lower()) in parameter.choices:
             return choice
