@@ -8,8 +8,9 @@ from numpy.typing import ArrayLike
 
 from ..arrays import BoolArray, FloatArray
 from ..messages import InputError, suggest
+from ..study.sections.vibration import VIBRATION
 
-MODELS = ("godio", "ncc-upper", "ncc-lower", "rahman-orr", "power-law")
+MODELS = VIBRATION["model"].choices
 
 # Godio's is the only range of distance that we have a source for. The others borrow it, so that
 # a prediction very near the machine or very far from it never passes without a warning.
@@ -58,7 +59,7 @@ def rahman_orr(
     per_m = frequency_hz / shear_wave_velocity_m_s
     if per_m > 1:  # over three times the table's largest, where A is already 5 × 10⁷
         raise InputError(
-            f"vibration: shear_wave_velocity is {shear_wave_velocity_m_s:g}, too low for "
+            f"shear_wave_velocity is {shear_wave_velocity_m_s:g}, too low for "
             f"rahman-orr at {frequency_hz:g} Hz. Give it in m/s, or choose another model."
         )
     ranges = (
@@ -66,7 +67,7 @@ def rahman_orr(
         ("frequency", frequency_hz, RAHMAN_ORR_FREQUENCY_HZ, "Hz"),
     )
     warnings = tuple(
-        f"vibration: {key} is {value:g} {unit}, outside the {low:g} to {high:g} {unit} that "
+        f"{key} is {value:g} {unit}, outside the {low:g} to {high:g} {unit} that "
         "rahman-orr was fitted to. Compare with another model."
         for key, value, (low, high), unit in ranges
         if not low <= value <= high
@@ -90,7 +91,7 @@ def attenuation(
 
     def needed(key: str, value: float | None) -> float:
         if value is None or not 0 < value < math.inf:
-            raise InputError(f"vibration: the {model} model needs {key}. Give a number above 0.")
+            raise InputError(f"the {model} model needs {key}. Give a number above 0.")
         return value
 
     for fixed in (GODIO, NCC_UPPER, NCC_LOWER):
@@ -104,4 +105,4 @@ def attenuation(
         )
     if model == "power-law":
         return Attenuation(model, needed("source_ppv", source_ppv), needed("exponent", exponent))
-    raise InputError(f'vibration: there is no model "{model}". {suggest(model, MODELS)}')
+    raise InputError(f'there is no model "{model}". {suggest(model, MODELS)}')

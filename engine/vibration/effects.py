@@ -5,8 +5,10 @@ from collections.abc import Mapping
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..arrays import FloatArray, TextArray
-from .attenuation import Attenuation
+from ..arrays import TextArray
+
+NOT_FELT, NO_DAMAGE = "Not felt", "No damage"
+LOWEST_FREQUENCY_HZ = 4.0  # that BS 7385 gives a velocity for
 
 # People notice 0.2 to 0.3 mm/s; the lower figure is used. The middle two are BS 6472's for homes.
 NOTICED_MM_S = 0.2
@@ -33,26 +35,12 @@ def damage_thresholds_mm_s(frequency_hz: float, continuous: bool = True) -> dict
 
 def perception_class(ppv_mm_s: ArrayLike) -> TextArray:
     """The highest threshold for people that each PPV reaches. None where the PPV is NaN."""
-    return _classify(ppv_mm_s, "Not felt", PERCEPTION_MM_S)
+    return _classify(ppv_mm_s, NOT_FELT, PERCEPTION_MM_S)
 
 
 def damage_class(ppv_mm_s: ArrayLike, frequency_hz: float, continuous: bool = True) -> TextArray:
     """The highest threshold for buildings that each PPV reaches. None where the PPV is NaN."""
-    return _classify(ppv_mm_s, "No damage", damage_thresholds_mm_s(frequency_hz, continuous))
-
-
-def days_felt(
-    model: Attenuation,
-    nearest_m: ArrayLike,
-    advance_m_per_day: float,
-    threshold_mm_s: float = NOTICED_MM_S,
-) -> FloatArray:
-    """Days above a threshold as the machine passes on one long straight drive.
-
-    2 √(R² − d²) / advance, with R the distance to the threshold and d the nearest slant distance.
-    """
-    half_chord_squared = model.distance_m(threshold_mm_s) ** 2 - np.square(nearest_m)
-    return 2 * np.sqrt(np.maximum(half_chord_squared, 0)) / advance_m_per_day
+    return _classify(ppv_mm_s, NO_DAMAGE, damage_thresholds_mm_s(frequency_hz, continuous))
 
 
 def _classify(ppv_mm_s: ArrayLike, lowest: str, thresholds: Mapping[str, float]) -> TextArray:

@@ -9,12 +9,6 @@ from ..arrays import BoolArray, FloatArray
 CLOSE_TO_RESONANCE = 0.2
 
 
-def mean_velocity_m_s(thickness_m: ArrayLike, shear_wave_velocity_m_s: ArrayLike) -> float:
-    """Vs of layered ground: the mean weighted by thickness."""
-    velocity = np.asarray(shear_wave_velocity_m_s, dtype=float)
-    return float(np.average(velocity, weights=np.asarray(thickness_m, dtype=float)))
-
-
 def resonance_hz(shear_wave_velocity_m_s: float, thickness_m: ArrayLike) -> FloatArray:
     """The first mode of a soil layer of thickness H: f = Vs / 4H."""
     return shear_wave_velocity_m_s / (4 * np.asarray(thickness_m, dtype=float))

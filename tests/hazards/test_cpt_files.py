@@ -238,7 +238,7 @@ def test_a_second_attempt_at_one_location_is_its_own_sounding(read):
 def test_one_bad_sounding_is_reported_and_the_rest_are_read(read, text):
     file = read(text)
     assert [sounding.name for sounding in file.soundings] == ["A"]
-    (error,) = file.errors
+    (error,) = file.errors.values()
     assert error.startswith("Sounding B: CPT7.csv, row")
 
 
@@ -273,7 +273,7 @@ def test_a_workbook_may_describe_its_sounding_on_another_sheet(read, about):
 def test_each_sheet_of_readings_is_a_sounding(read):
     file = read(workbook(A=[["GWL", 2], *SHEET], B=SHEET, C=SHEET[:1]), "all.xlsx")
     assert [(one.name, one.water_depth_m) for one in file.soundings] == [("A", 2), ("B", None)]
-    assert 'sheet "C" has a header but no readings' in file.errors[0]
+    assert 'sheet "C" has a header but no readings' in file.errors["C"]
 
 
 def gives_a_result_or_a_message(folder, data):

@@ -111,14 +111,7 @@ def test_a_class_begins_at_its_threshold_and_an_unknown_ppv_has_none():
     assert felt.tolist() == ["Not felt", *effects.PERCEPTION_MM_S, None]
 
 
-def test_days_felt_is_the_chord_over_the_advance_rate():
-    felt_to_50_m = attenuation("power-law", source_ppv=10, exponent=1)
-    assert effects.days_felt(felt_to_50_m, [30, 60], 10) == pytest.approx([8, 0])
-
-
 def test_soil_resonates_at_a_quarter_wavelength():
-    velocity = resonance.mean_velocity_m_s([2, 3], [150, 400])
-    assert velocity == pytest.approx(300)
-    soil_hz = resonance.resonance_hz(velocity, [5, 25])
+    soil_hz = resonance.resonance_hz(300, [5, 25])
     assert soil_hz == pytest.approx([15, 3])
     assert resonance.near_resonance(14, soil_hz).tolist() == [True, False]

@@ -22,7 +22,7 @@ MAX_FILE_MB = 100
 @dataclass(frozen=True)
 class SoundingFile:
     soundings: tuple[Sounding, ...]  # at least one
-    errors: tuple[str, ...]  # a message for each other sounding in the file: report them all
+    errors: dict[str, str]  # by name, for each other sounding in the file: report them all
 
 
 def read_soundings(
@@ -41,7 +41,7 @@ def read_soundings(
     path = Path(file)
     data = read_bytes(path, MAX_FILE_MB, "Split it into files of fewer soundings.")
     units = Units(qc_unit, fs_unit, u2_unit, metres_per_unit)
-    soundings, errors = [], []
+    soundings, errors = [], {}
     # Absurd numbers may overflow on the way to being refused.
     with np.errstate(over="ignore", invalid="ignore"):
         records = _records(data, path.name, sheet or None)
@@ -54,11 +54,11 @@ def read_soundings(
             try:
                 soundings.append(sounding_of(record, name, units))
             except InputError as error:
-                errors.append(f"Sounding {name}: {error}" if several else str(error))
+                errors[name] = f"Sounding {name}: {error}" if several else str(error)
     if not soundings:
         rest = " No other sounding in the file could be read either." if several else ""
-        raise InputError(errors[0] + rest)
-    return SoundingFile(tuple(soundings), tuple(errors))
+        raise InputError(next(iter(errors.values())) + rest)
+    return SoundingFile(tuple(soundings), errors)
 
 
 def _records(data: bytes, name: str, sheet: str | None) -> list[Record]:
