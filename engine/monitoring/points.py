@@ -1,70 +1,91 @@
-"""[points]: the exact movement at given places."""
+"""[points]: the exact movement at given places, and how the readings there compare."""
 
 from __future__ import annotations
 
-import numpy as np
-import shapely
+from typing import Any
 
-from ..arrays import FloatArray, GeometryArray
-from ..damage.conflicts import crown_conflicts, data_edges
+import numpy as np
+
+from ..arrays import FloatArray
 from ..flags import Flags, warn_of_flag
-from ..messages import InputError
+from ..messages import counted
 from ..progress import Progress
 from ..readers.attributes import Attributes
-from ..readers.layer import Layer
-from ..readers.shapes import finite
 from ..results import ResultLayer, Results, beside_inputs
-from ..sources.ground import Foundations, Ground, Places
 from ..study.settings import Settings
+from .chapter import monitoring_chapter
+from .comparison import Comparison
+from .fit import quick_fit
+from .places import movement_at, points_of
+from .readings import read_readings
+from .triggers import read_triggers
 
-_BATCH = 2000
+_LABELS = {
+    "meas_mm": "Measured settlement (mm)",
+    "amber_mm": "Amber level (mm)",
+    "red_mm": "Red level (mm)",
+    "trigger": "Trigger",
+}
+_MEANINGS = {
+    "no_reading": "There is no reading, so the residual and the trigger are null.",
+    "heave": "It has risen where settlement is predicted. If most have, check the sign of to_mm.",
+}
 
 
 def add_points(results: Results, settings: Settings, progress: Progress) -> None:
     model = results.model
     layer = model.inputs.layer(settings)
     fields, points = Attributes(model.inputs, settings, layer), points_of(layer)
-    moved_mm, flags = movement_at(model.ground, points, fields.numbers("depth"), progress)
+    depth_m, readings = fields.numbers("depth"), read_readings(fields, progress)
+    moved_mm, flags = movement_at(model.ground, points, depth_m, progress.part(0, 0.5))
+    ours: dict[str, Any] = dict(zip(("s_mm", "ux_mm", "uy_mm"), moved_mm, strict=True))
+    ours["resid_mm"] = np.full(len(layer), np.nan)
+    if readings:
+        compared = Comparison(
+            layer, points, depth_m, readings, moved_mm[0], read_triggers(settings)
+        )
+        ours |= _reading_fields(compared, flags)
+        _report(results, settings, compared, progress.part(0.5, 1))
     for flag, marked in flags.raised.items():
-        warn_of_flag(model.notes, layer, flag, marked)
-    ours = dict(zip(("s_mm", "ux_mm", "uy_mm"), moved_mm, strict=True))
-    ours |= {"resid_mm": fields.given("measured") - moved_mm[0], "flags": flags.texts()}
-    table = beside_inputs(layer.attributes, ours)
+        warn_of_flag(model.notes, layer, flag, marked, _MEANINGS.get(flag, ""))
+    table = beside_inputs(layer.attributes, ours | {"flags": flags.texts()})
     results.layers["points"] = ResultLayer(table, model.site.to_results(points), "Point")
     results.summary["counts"]["points"] = len(layer)
 
 
-def points_of(layer: Layer) -> GeometryArray:
-    """A plain point for each feature, or None where it has no position."""
-    geometry = np.where(finite(layer.geometry), layer.geometry, None)
-    if (several := shapely.get_num_coordinates(geometry) > 1).any():
-        raise InputError(
-            f"{layer.where(several.argmax())}: is not a single point. Give a layer of points; "
-            "Extract Vertices makes one from lines."
+def _reading_fields(compared: Comparison, flags: Flags) -> dict[str, Any]:
+    measured_mm, accuracy_mm = compared.measured_mm, compared.triggers.accuracy_mm
+    flags.add("no_reading", np.isnan(measured_mm))
+    flags.add("heave", (measured_mm < -accuracy_mm) & (compared.predicted_mm > accuracy_mm))
+    amber_mm, red_mm = compared.triggers.levels_mm(compared.predicted_mm)
+    return {
+        "resid_mm": compared.residual_mm,
+        "meas_mm": measured_mm,
+        "amber_mm": amber_mm,
+        "red_mm": red_mm,
+        "trigger": compared.states,
+    }
+
+
+def _report(results: Results, settings: Settings, compared: Comparison, progress: Progress) -> None:
+    if "to_mm" not in settings and _look_like_metres(compared.measured_mm, compared.predicted_mm):
+        results.model.notes.warn(
+            f"{settings.place}: every reading is under 0.2 mm, which looks like metres taken as "
+            "mm. Give to_mm: 1000 or -1000 for metres, or 1 if they are mm."
         )
-    return shapely.force_2d(shapely.get_geometry(geometry, 0))
+    figures = compared.figures()
+    fit = quick_fit(results.model, compared, progress)
+    results.labels |= _LABELS
+    results.summary["monitoring"] = figures | {"fit": fit}
+    states = ", ".join(f"{n:,} {state}" for state, n in reversed(figures["by_trigger"].items()))
+    missing = f", {figures['not_compared']:,} not compared" * bool(figures["not_compared"])
+    results.summary["headlines"].append(
+        f"{counted(len(compared.layer), 'monitoring point')}: {states}{missing}."
+    )
+    results.chapters.append(monitoring_chapter(compared, fit))
 
 
-def movement_at(
-    ground: Ground, points: GeometryArray, depth_m: FloatArray, progress: Progress
-) -> tuple[FloatArray, Flags]:
-    """Rows of settlement, movement east and movement north, in mm; and why any are NaN."""
-    flags, moved_mm = Flags(len(points)), np.zeros((3, len(points)))
-    near = np.flatnonzero(ground.reaches(points))
-    x_m, y_m = shapely.get_coordinates(points[near]).T
-    batches = [slice(first, first + _BATCH) for first in range(0, len(near), _BATCH)]
-    moved = progress.map(
-        lambda b: ground.movement(Places.apart(x_m[b], y_m[b], depth_m[near[b]])), batches
-    )
-    for batch, movement in zip(batches, moved, strict=True):
-        moved_mm[:, near[batch]] = [movement.settlement_mm, *movement.horizontal_mm]
-    in_bore, below_crown = crown_conflicts(
-        ground, points[near], Foundations.at_depth(depth_m[near])
-    )
-    flags.add("no_geometry", shapely.is_missing(points))
-    flags.add("data_gap", np.isnan(moved_mm[0]))
-    flags.add("in_bore", near[in_bore])
-    flags.add("below_crown", near[below_crown])
-    flags.add("beyond_raster", data_edges(ground, points)[1])
-    moved_mm[:, flags["no_geometry"] | flags["in_bore"] | flags["data_gap"]] = np.nan
-    return moved_mm, flags
+def _look_like_metres(measured_mm: FloatArray, predicted_mm: FloatArray) -> bool:
+    read = np.isfinite(measured_mm - predicted_mm)
+    largest_mm = np.abs(measured_mm[read]).max(initial=0)
+    return bool(0 < largest_mm < 0.2 and predicted_mm[read].max(initial=0) > 1)
