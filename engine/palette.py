@@ -12,6 +12,7 @@ CONTOUR_COLOUR = "#08457e"
 TUNNEL_COLOUR = "#111111"
 CLASH_COLOUR = "#c51b8a"
 ENVELOPE_COLOUR = "#006d5b"
+PICKED_COLOUR = "#7a00e6"  # what a map tool draws
 VIBRATION_COLOUR = "#54278f"
 LIQUEFACTION_COLOUR = "#7f3b08"
 TRIGGER_COLOURS = {"green": "#009e73", "amber": "#f5b800", "red": "#b2182b"}

@@ -24,7 +24,8 @@ from qgis.PyQt.QtWidgets import QApplication
 
 from ..engine.messages import InputError
 from ..engine.writers.manifest import our_files
-from .views.tagged import FOLDER, PART, file_of, group_of, is_local, read_summary, tag
+from .views.layout_contents import fill_layout
+from .views.tagged import FOLDER, PART, file_of, group_of, is_local, layouts_of, read_summary, tag
 
 # From the top of the map down. Anything else goes below the others of its kind.
 _VECTORS = {
@@ -98,6 +99,8 @@ def load_results(folder: Path, project: QgsProject) -> QgsLayerTreeGroup:
         subgroup.setExpanded(False)
         for layer in its_layers:
             add(subgroup, layer, True)
+    for layout in layouts_of(group, project):
+        fill_layout(layout, group, summary)
     return group
 
 

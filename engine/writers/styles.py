@@ -90,8 +90,8 @@ def _look(results: Results, name: str, fields: pd.DataFrame) -> tuple[str, str]:
     if name in _CONTOURS:
         field, unit, colour = _CONTOURS[name]
         rules = [
-            ('"major"', "Major", _line(colour, 0.55)),
-            ("ELSE", "Minor", _line(colour, 0.2)),
+            ('"major"', "Major", _line(colour, 0.5)),
+            ("ELSE", "Minor", _line(colour, 0.16)),
         ]
         # The line would show through a space, and read as a minus sign.
         return _by_rules(rules), _line_labels(f"\"{field}\" || '{unit}'", colour, '"major"')

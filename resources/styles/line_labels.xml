@@ -1,12 +1,12 @@
   <labeling type="simple">
     <settings>
-      <text-style fieldName="$text" isExpression="1" fontSize="7.5" fontSizeUnit="Point"
+      <text-style fieldName="$text" isExpression="1" fontSize="7" fontSizeUnit="Point"
                   fontWeight="50" textColor="$colour" textOpacity="1">
-        <text-buffer bufferDraw="1" bufferSize="0.7" bufferSizeUnits="MM" bufferNoFill="0"
+        <text-buffer bufferDraw="1" bufferSize="0.6" bufferSizeUnits="MM" bufferNoFill="0"
                      bufferColor="255,255,255,255" bufferOpacity="0.9" bufferJoinStyle="128"/>
       </text-style>
       <!-- Curved, on the line itself, and repeated so that one is always in view. -->
-      <placement placement="3" placementFlags="1" repeatDistance="110" repeatDistanceUnits="MM"
+      <placement placement="3" placementFlags="1" repeatDistance="170" repeatDistanceUnits="MM"
                  maxCurvedCharAngleIn="25" maxCurvedCharAngleOut="-25" priority="5"
                  lineAnchorPercent="0.5" lineAnchorType="0"/>
       <rendering drawLabels="1" obstacle="0" upsidedownLabels="0" minFeatureSize="6"/>

@@ -1,0 +1,72 @@
+"""The study in summary.json, as the few lines of a title block."""
+
+from __future__ import annotations
+
+import re
+import textwrap
+from collections.abc import Mapping
+from typing import Any
+
+from ...engine.study.parameter import Parameter, Takes
+from ...engine.study.sections import GENERAL, SECTIONS
+
+_NOT_ASSUMPTIONS = {"name", "title", "crs", "unit", "cell", "id", "sheets", "fixes"}
+
+
+def assumptions(study: Mapping[str, Any], columns: int, rows: int) -> str:
+    """A paragraph for each entry. Any that do not fit are counted, never dropped unseen."""
+    paragraphs = _paragraphs(study)
+    heights = [len(textwrap.wrap(paragraph, columns)) for paragraph in paragraphs]
+    if sum(heights) <= rows:
+        return "\n".join(paragraphs)
+    fit = sum(sum(heights[: n + 1]) < rows for n in range(len(heights)))
+    return "\n".join([*paragraphs[:fit], f"And {len(heights) - fit} more: see summary.json."])
+
+
+def _paragraphs(study: Mapping[str, Any]) -> list[str]:
+    paragraphs, unit = [], study["unit"]
+    for section in (*SECTIONS.values(), GENERAL):
+        entries = study.get(section.key, []) if section.key else study
+        for entry in entries if isinstance(entries, list) else [entries]:
+            name = entry.get("name", section.key)
+            title = section.label + f" “{name}”" * (name != section.key)
+            if section.key != "cad" and (values := _values(section.parameters, entry, unit)):
+                paragraphs.append(" ".join(f"• {title}: {'; '.join(values)}.".split()))
+    return paragraphs
+
+
+def _values(parameters: tuple[Parameter, ...], entry: Mapping[str, Any], unit: str) -> list[str]:
+    return [
+        f"{_in_sentence(parameter.label)} {_value(parameter, entry[parameter.key], unit)}"
+        for parameter in parameters
+        if parameter.key in entry
+        and parameter.key not in _NOT_ASSUMPTIONS
+        and (entry[parameter.key] or entry[parameter.key] != parameter.default)
+    ]
+
+
+def _in_sentence(label: str) -> str:
+    keeps_capital = not label[1:2].islower() or label.startswith(("Poisson", "LandXML"))
+    return label if keeps_capital else label[0].lower() + label[1:]
+
+
+def _value(parameter: Parameter, value: Any, unit: str) -> str:
+    if isinstance(value, list):
+        return ", ".join(_value(parameter, item, unit) for item in value)
+    if isinstance(value, dict):
+        return f"({', '.join(_values(parameter.columns, value, unit))})"
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, int | float):
+        unit = unit if parameter.quantity.is_length else parameter.quantity.value
+        return f"{value:.10g}{' ' * (unit not in ('', '%'))}{unit}"
+    text = str(value)
+    if text in parameter.choices or re.fullmatch(r"-?\d+\+[\d.]+", text):  # a chainage
+        return text
+    if parameter.takes & Takes.FIELD:
+        return f"from field “{text}”"
+    if parameter.takes & Takes.FILE:
+        path, _, layer = text.partition("|")
+        name = re.split(r"[/\\]", path)[-1]
+        return f"from {name}" + f" ({layer.removeprefix('layername=')})" * bool(layer)
+    return text
