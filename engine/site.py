@@ -135,6 +135,8 @@ def choose_site(
     stated = horizontal_crs(general["crs"], f"{general.place}, crs")
     if "crs" in general and stated is None:
         raise general.error('crs is not a map projection. Give one, or "local" for a site grid.')
+    if not inputs:  # soundings with no position: there is nothing to put on a map
+        return Site(stated, stated, unit_m, unit_m, reprojection)
     wanted = stated or next((anchor.crs for anchor in inputs if anchor.crs), None)
     if wanted is None:
         raise general.error(

@@ -3,8 +3,6 @@
 import math
 from dataclasses import dataclass
 
-from ..messages import InputError
-
 SLS_PGA_G = 0.13  # at magnitude 7.5
 
 
@@ -13,18 +11,6 @@ class Event:
     name: str
     pga_g: float
     magnitude: float
-
-    def __post_init__(self) -> None:
-        if not 0 < self.pga_g <= 3:
-            raise InputError(
-                f"Event {self.name}: pga is {self.pga_g:g}. Give it in g, above 0 and up to 3: "
-                "write 0.19 for 19% of g."
-            )
-        if not 4 <= self.magnitude <= 9.5:
-            raise InputError(
-                f"Event {self.name}: magnitude is {self.magnitude:g}. "
-                "Give a moment magnitude from 4 to 9.5."
-            )
 
     @property
     def is_sls(self) -> bool:

@@ -23,18 +23,6 @@ class Options:
     water_depth_m: float | None = None  # where a sounding states none
     improved_to_m: float | None = None
 
-    def __post_init__(self) -> None:
-        if not 1 <= self.probability_pct <= 99:
-            raise InputError(
-                f"liquefaction: probability is {self.probability_pct:g}, outside 1 to 99. "
-                "It is in percent: write 15 for 15%."
-            )
-        if self.unit_weight_kn_m3 is not None and not 10 <= self.unit_weight_kn_m3 <= 30:
-            raise InputError(
-                f"liquefaction: unit_weight is {self.unit_weight_kn_m3:g}, outside 10 to 30. "
-                "Give the total unit weight in kN/m³."
-            )
-
 
 @dataclass(frozen=True, eq=False)
 class Profile:

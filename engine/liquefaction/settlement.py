@@ -1,7 +1,7 @@
 """Settlement of one sounding in each earthquake: the 10 m index, the total and the LSN."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -15,6 +15,7 @@ from .sounding import Sounding
 from .strain import LARGEST_STRAIN_PCT, volumetric_strain_pct
 
 SIGNIFICANT_MM = 100.0
+MINOR, SIGNIFICANT = "Minor to moderate", "Potentially significant"
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,11 +43,10 @@ class Assessment:
     untested_m: float  # wet ground in the top 10 m with no reading: the index is a lower bound
     flags: tuple[str, ...]
 
-    @property
-    def governing_sls(self) -> Response | None:
-        """The serviceability event with the larger index."""
-        sls = (response for response in self.responses if response.event.is_sls)
-        return max(sls, key=lambda response: response.index_upper_mm, default=None)
+    def worst_of(self, events: Collection[Event]) -> Response:
+        """The response to whichever of these gives the largest index."""
+        chosen = (response for response in self.responses if response.event in events)
+        return max(chosen, key=lambda response: response.index_upper_mm)
 
 
 def assess(sounding: Sounding, events: Iterable[Event], options: Options) -> Assessment:
@@ -60,9 +60,9 @@ def assess(sounding: Sounding, events: Iterable[Event], options: Options) -> Ass
 def index_class(index_mm: float, index_upper_mm: float | None = None) -> str | None:
     """MBIE's class of an index at SLS. None where untested ground could change the answer."""
     if index_mm >= SIGNIFICANT_MM:
-        return "Potentially significant"
+        return SIGNIFICANT
     upper_mm = index_mm if index_upper_mm is None else index_upper_mm
-    return "Minor to moderate" if upper_mm < SIGNIFICANT_MM else None
+    return MINOR if upper_mm < SIGNIFICANT_MM else None
 
 
 def factor_of_safety(profile: Profile, event: Event, options: Options) -> FloatArray:

@@ -18,6 +18,7 @@ from ..messages import InputError, Notes
 from ..site import Anchor, Reprojection, Site, choose_site, horizontal_crs, moved
 from ..study.parameter import Takes
 from ..study.references import FileReference
+from ..study.sections import SOURCE_SECTIONS
 from ..study.settings import Settings, Study
 from .filters import filtered
 from .layer import Layer
@@ -129,15 +130,24 @@ class Inputs:
     def _anchors(self) -> list[Anchor]:
         """Where the inputs are, as far as the first that states its system."""
         anchors: list[Anchor] = []
-        for settings in (entry for entries in self.study.entries.values() for entry in entries):
+        entries = [entry for section in self.study.entries.values() for entry in section]
+        hazard = self.study.one("liquefaction")
+        if hazard and entries[0].section not in SOURCE_SECTIONS:
+            entries.sort(key=lambda entry: entry is not hazard)  # the soundings are the source
+        for settings in entries:
+            if settings is hazard and "layer" not in settings:
+                from .cpt.positions import sounding_anchors
+
+                anchors += sounding_anchors(self, settings)
+                if anchors and anchors[-1].crs:
+                    return anchors
             for parameter in settings.section.parameters:
                 if parameter.key in settings and parameter.takes in (Takes.LAYER, Takes.RASTER):
                     anchors.append(self._anchor(settings, parameter.key, parameter.takes))
                     if anchors[-1].crs or "crs" in self.study.general:
                         return anchors
-        if not anchors:
-            first = next(entries[0] for entries in self.study.entries.values() if entries)
-            raise first.missing("layer")
+        if not anchors and entries[0] is not hazard:
+            raise entries[0].missing("layer")
         return anchors
 
     def _anchor(self, settings: Settings, key: str, takes: Takes) -> Anchor:

@@ -123,22 +123,9 @@ def test_given_unit_weight_sets_the_stresses():
     assert profile.effective_kpa[-1] == pytest.approx(19 * 12 - 9.81 * 11)
 
 
-def test_the_larger_sls_event_governs():
-    events = [Event("SLS1", 0.05, 6), Event("SLS2", 0.2, 7.5), Event("ULS", 0.6, 7.5)]
-    assert assess(loose_sand(), events, CLEAN_SAND).governing_sls.event.name == "SLS2"
-    assert assess(loose_sand(), events[2:], CLEAN_SAND).governing_sls is None
-
-
 def test_canterbury_events_are_mbies():
     events = [(event.name, event.pga_g, event.magnitude) for event in CANTERBURY]
     assert events == [("SLS1", 0.19, 6), ("SLS2", 0.13, 7.5), ("ILS", 0.3, 6), ("ULS", 0.35, 7.5)]
-
-
-def test_a_fraction_is_not_taken_for_a_percentage_or_the_reverse():
-    with pytest.raises(InputError, match="write 15"):
-        Options(probability_pct=0.15)
-    with pytest.raises(InputError, match="in g"):
-        Event("SLS", 19, 6)
 
 
 def test_strain_follows_each_of_zhangs_curves():
