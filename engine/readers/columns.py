@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable
 
 import numpy as np
@@ -10,8 +11,10 @@ from ..arrays import FloatArray
 from ..messages import InputError, Notes
 from ..study.parameter import Parameter
 from .attributes import check_values
-from .headers import has_number
+from .headers import cell_text
 from .tables import Table
+
+_NUMERIC = re.compile(r"[-+−]?[.,]?\d[\d.,+ ]*\D{0,8}")  # with or without a unit
 
 
 def checked_column(
@@ -40,7 +43,7 @@ def warn_of_unused(table: Table, used: Iterable[str | None], known: str, notes: 
     """A misspelt header would otherwise lose its numbers without a word."""
     taken = set(used)
     for column, header, cells in zip(table.columns, table.headers, table.values, strict=True):
-        if column not in taken and has_number(cells):
+        if column not in taken and any(_NUMERIC.fullmatch(cell_text(cell)) for cell in cells):
             notes.warn(
                 f'{table.name}: the column "{header}" is not used. If it should be, rename it: '
                 f"the table takes {known}."

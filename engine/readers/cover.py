@@ -2,18 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-
 import numpy as np
 import shapely
 
 from ..arrays import FloatArray
-from ..sources.patches import FieldPatch
-from ..study.settings import Settings
 from .inputs import Inputs
 
 NEGLIGIBLE_MM = 0.1
-_PROBES = 200  # along each side of a patch
 
 
 def resolving(step_m: float) -> tuple[float, float]:
@@ -46,18 +41,3 @@ def warn_of_gap(inputs: Inputs, name: str, x_m: float, y_m: float) -> None:
         "Settlement there is left empty. Fill the gap.",
         place=inputs.site.place(x_m, y_m),
     )
-
-
-def warn_of_gaps(
-    inputs: Inputs, settings: Settings, patches: Sequence[FieldPatch], files: Sequence[str]
-) -> None:
-    """An early word on gaps that show on a coarse grid. The map finds the smaller ones."""
-    for patch in patches:
-        west, south, east, north = patch.bounds_m
-        grid = np.meshgrid(np.linspace(west, east, _PROBES), np.linspace(south, north, _PROBES))
-        x_m, y_m = (values.ravel() for values in grid)
-        if (gap := np.isnan(patch.settlement_mm(x_m, y_m))).any():
-            off_centre_m = np.hypot(x_m - x_m.mean(), y_m - y_m.mean())
-            nearest = np.where(gap, off_centre_m, np.inf).argmin()
-            name = f"{settings.place}: {' or '.join(files)}"
-            return warn_of_gap(inputs, name, x_m[nearest], y_m[nearest])

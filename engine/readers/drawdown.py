@@ -16,7 +16,7 @@ from ..study.settings import Settings, Study
 from .attributes import check_values
 from .bearing_tables import BearingTable, read_bearing_table
 from .cones import read_cones
-from .cover import resolving, warn_of_gaps
+from .cover import resolving
 from .inputs import Inputs
 from .oedometer import read_soil
 from .outlines import read_outlines
@@ -45,9 +45,7 @@ def read_drawdown(
         patches = _from_profile(inputs, settings, thickness)
     else:
         patches = _from_cones(inputs, settings, thickness, study)
-    if thickness.files:
-        warn_of_gaps(inputs, settings, patches, files)
-    spacing_m, _ = resolving(thickness.cell_m) if thickness.cell_m < np.inf else (np.inf, 0)
+    spacing_m, _ = resolving(thickness.cell_m)
     patches = [replace(patch, spacing_m=min(patch.spacing_m, spacing_m)) for patch in patches]
     return Consolidation(settings.name, tuple(patches), files)
 

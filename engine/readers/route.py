@@ -105,6 +105,10 @@ def _vertices(xyz: FloatArray, row: IntArray | int, unit_m: float) -> FloatArray
 def _along_design(attributes: Attributes, alignment: Alignment) -> Route:
     station_m = alignment.station_m
     level_m = np.zeros(len(station_m)) if alignment.level_m is None else alignment.level_m
+    if len(known := np.flatnonzero(~np.isnan(level_m))):
+        short_m = np.abs(station_m[known[[0, -1]]] - station_m[[0, -1]])
+        held_m = np.where(short_m <= END_SLACK_M, level_m[known[[0, -1]]], np.nan)
+        level_m = np.interp(station_m, station_m[known], level_m[known], *held_m)
     xy_m = shapely.get_coordinates(attributes.layer.geometry)
     route = _segments(_vertices(np.column_stack([xy_m, level_m]), 0, 1.0), 0)
     route = replace(route, chainage_m=np.column_stack([station_m[:-1], station_m[1:]]))

@@ -31,9 +31,10 @@ def read_shapes(inputs: Inputs, settings: Settings, also: tuple[str, ...] = ()) 
         layer = from_drawing(inputs, settings, layer, allowed)
     dimension = shapely.get_dimensions(layer.geometry)
     if (broken := (dimension < 0) | ~finite(layer.geometry)).any():
+        cure = "Draw it" if layer.table is None else "Give its coordinates"
         raise InputError(
             f"{layer.where(broken.argmax())}: its geometry is empty or broken. "
-            "Draw it, or delete it."
+            f"{cure}, or delete it."
         )
     if (wrong := ~np.isin(dimension, allowed)).any():
         first = wrong.argmax()

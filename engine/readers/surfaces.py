@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -9,7 +10,7 @@ import shapely
 from scipy.interpolate import LinearNDInterpolator
 from scipy.spatial import Delaunay, QhullError
 
-from ..arrays import FloatArray, IntArray, expand
+from ..arrays import BoolArray, FloatArray, IntArray, expand
 from ..messages import InputError, counted
 from ..sources.patches import FieldPatch, Surface
 from ..study.sections.surface import SETTLEMENT_MM
@@ -23,7 +24,7 @@ from .raster_fields import raster_patches, surveyed
 from .shapes import read_shapes, simple_parts
 from .unit_names import unit_factor
 
-MAX_POINTS = 2_000_000
+MAX_POINTS = 1_000_000
 _POINTS_ALONG_CONTOURS = 20_000
 
 
@@ -81,7 +82,7 @@ def _known_places(attributes: Attributes) -> tuple[FloatArray, FloatArray]:
         raise settings.error(f'value is "z", but {layer.name} has no Z. Name a field instead.')
     xyz[:, 2] *= settings["to_mm"]
     if (empty := np.isnan(xyz[:, 2])).all():
-        raise attributes.missing("value", 0)
+        raise settings.error(f"value is empty throughout {layer.name}. Name another field.")
     if empty.any():
         features = np.unique(owner[empty])
         attributes.inputs.notes.warn(
@@ -100,7 +101,7 @@ def _field_values(attributes: Attributes) -> FloatArray:
     settings, table = attributes.settings, attributes.layer.table
     field = attributes.field("value")
     if field is None:
-        raise attributes.missing("value", 0)
+        raise settings.missing("value")
     if table is None:
         return attributes.given("value")
     column = table.columns[table.headers.index(field)]
@@ -153,9 +154,32 @@ def _on_triangles(
     corners_m = xy_m[triangles.simplices] @ [1, 1j]
     longest_m = np.abs(corners_m - np.roll(corners_m, 1, axis=1)).max(axis=1)
     hull = triangles.convex_hull
+    covers = _within_hull(xy_m[np.unique(hull)])
+
+    def field_mm(x_m: FloatArray, y_m: FloatArray) -> FloatArray:
+        # For a place beyond a straight side, SciPy would try every triangle in turn.
+        inside, found_mm = covers(x_m, y_m), np.zeros(len(x_m))
+        found_mm[inside] = between(x_m[inside] - west, y_m[inside] - south)
+        return found_mm
+
     return FieldPatch(
-        lambda x_m, y_m: between(x_m - west, y_m - south),
+        field_mm,
         (west, south, east, north),
         *resolving(min(np.quantile(longest_m, 0.25), max(east - west, north - south) / 50)),
         edge_of(inputs, name, xy_m[hull], np.abs(settlement_mm[hull]).max(axis=1)),
     )
+
+
+def _within_hull(xy_m: FloatArray) -> Callable[[FloatArray, FloatArray], BoolArray]:
+    """A test for the inside of these points' convex hull, by the side that faces each place."""
+    centre = xy_m.mean(axis=0) @ [1, 1j]
+    corners = xy_m @ [1, 1j] - centre
+    corners = corners[np.argsort(np.angle(corners))]
+    bearings, sides = np.angle(corners), np.roll(corners, -1) - corners
+
+    def covers(x_m: FloatArray, y_m: FloatArray) -> BoolArray:
+        places = x_m + 1j * y_m - centre
+        side = np.searchsorted(bearings, np.angle(places)) - 1
+        return ((places - corners[side]) / sides[side]).imag * np.abs(sides[side]) > -1e-6
+
+    return covers

@@ -37,6 +37,8 @@ def read_document(path: Path) -> dict[str, Any]:
     if len(data) > MAX_STUDY_BYTES:
         raise InputError(f"{path.name}: is over 1 MB, too large for a study. Give the .toml file.")
     text = re.sub(r"\r\n?", "\n", decode(data, path.name))
+    # Text pasted from a document or a web page brings no-break spaces.
+    text = re.sub(f"({_COMMENT_OR_STRING.pattern})|\xa0", lambda token: token[1] or " ", text)
     if _LONG_DOTTED_KEY.search(_COMMENT_OR_STRING.sub("text", text)):
         raise InputError(
             f"{path.name}: a key is nested over 100 deep. Give the study's .toml file."

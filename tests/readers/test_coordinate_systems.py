@@ -8,6 +8,7 @@ from readers.small_sites import BORE, layer, peak_mm, raster, read, table
 
 from settlement_contours.engine.messages import InputError
 from settlement_contours.engine.readers.sources import check_together
+from support.studies import run_study
 
 # In Alameda, on California's zone 3 in metres.
 GRID, X, Y = 26943, 1_845_000, 641_000
@@ -121,3 +122,17 @@ def test_buildings_out_of_reach_are_warned_of_and_far_ones_refused(tmp_path):
     assert "houses: nothing in it is within reach" in check(2000)
     with pytest.raises(InputError, match=r"houses, near .* is 60 km from axis.csv"):
         check(60_300)
+
+
+def test_building_has_the_same_strain_in_degrees_web_mercator_and_feet(tmp_path):
+    def result(crs):
+        shapes = LINE, shapely.box(X + 100, Y + 8, X + 120, Y + 30)
+        line, house = (gpd.GeoDataFrame(geometry=[s], crs=GRID).to_crs(crs) for s in shapes)
+        keys = {"tunnel": BORE | {"layer": line}, "buildings": {"layer": house, "height": 9}}
+        found = run_study(tmp_path / str(crs), unit="m", cell=5, **keys)["buildings"]
+        return found[["s_max_mm", "slope_pct", "strain_pct"]].to_numpy(float)
+
+    true = result(GRID)
+    assert true[0, 0] == approx(peak_mm() * np.exp(-(8**2) / (2 * 10**2)), rel=1e-3)
+    for crs in (4326, 3857, 2227):
+        assert result(crs) == approx(true, rel=0.005), crs

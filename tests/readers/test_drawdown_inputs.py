@@ -70,7 +70,7 @@ def test_unknown_thickness_is_a_gap_only_where_the_water_falls(tmp_path):
     western_half = raster(tmp_path / "t.tif", np.full((60, 30), 2), -120, 120, 4)
     site = drawdown(tmp_path, profile=LEVEL, thickness=western_half)
     assert site.at((-50, 0), (50, 0), (100, 100)) == approx([10, np.nan, 0], nan_ok=True)
-    assert "t.tif has a gap" in site.warnings
+    assert site.ground.sources[0].files == ("t.tif",)
 
 
 def test_thiems_cone_takes_its_diameter_from_the_key_or_the_shaft_there(tmp_path):

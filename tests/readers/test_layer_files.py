@@ -130,3 +130,30 @@ def test_layer_over_a_limit_is_refused(tmp_path, monkeypatch, module, limit, mes
     monkeypatch.setattr(module, limit, 1)
     with pytest.raises(InputError, match=message):
         tunnel(tmp_path, axis(tmp_path / "a.gpkg", LINE, LINE))
+
+
+def written_by_ogr(path, wkt):
+    ogr = pytest.importorskip("osgeo.ogr")
+    shape = ogr.CreateGeometryFromWkt(wkt)
+    driver = {".shp": "ESRI Shapefile", ".gpkg": "GPKG"}[path.suffix]
+    file = ogr.GetDriverByName(driver).CreateDataSource(str(path))
+    lines = file.CreateLayer("axis", geom_type=shape.GetGeometryType())
+    feature = ogr.Feature(lines.GetLayerDefn())
+    feature.SetGeometry(shape)
+    lines.CreateFeature(feature)
+    return path.name
+
+
+@pytest.mark.parametrize("name", ["a.shp", "a.gpkg"])
+def test_line_with_z_and_m_keeps_its_z_and_says_that_m_is_not_used(tmp_path, name):
+    written_by_ogr(tmp_path / name, "LINESTRING ZM (0 0 -15 1000, 600 0 -15 1600)")
+    keys = BORE | {"layer": name, "axis_depth": None, "axis_level": "z"}
+    site = read(tmp_path, ground_level=5, tunnel=keys)
+    assert site.axis.depth_m == approx(20)
+    assert "M values are not used" in site.warnings
+
+
+def test_true_arc_in_a_geopackage_keeps_its_length(tmp_path):
+    name = written_by_ogr(tmp_path / "a.gpkg", "CIRCULARSTRING (0 0, 500 500, 1000 0)")
+    length_m = read(tmp_path, tunnel=BORE | {"layer": name}).axis.length_m.sum()
+    assert length_m == approx(500 * np.pi, rel=1e-5)

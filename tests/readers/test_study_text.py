@@ -33,6 +33,11 @@ def test_study_reads_the_same_however_windows_saved_it(tmp_path, encoding):
     assert tunnel["start_chainage"] == 18945
 
 
+def test_pasted_study_with_no_break_spaces_and_a_blank_title_is_read(tmp_path):
+    study = load(tmp_path, 'version = "1"\ntitle = ""\n' + STUDY.replace(" =", "\xa0="))
+    assert study.one("tunnel")["diameter"] == 9.53
+
+
 @pytest.mark.parametrize(
     "written",
     [r'"data\tunnel.shp"', r'"data\\tunnel.shp"', r"'data\tunnel.shp'", r'".\Data\Tunnel.SHP"'],

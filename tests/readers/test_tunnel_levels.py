@@ -88,7 +88,7 @@ def test_depth_that_cannot_be_known_is_refused(tmp_path, keys, message):
     [
         ({"profile": ["chainage,depth", "18000,9", "18600,9"]}, "profile.csv is not used"),
         ({"zones": ["from,to,k", "18000,18600,0.4"]}, "zones.csv is not used"),
-        ({"zones": ["from,to,k,volum loss,note", "0,600,0.4,2,clay"]}, '"volum loss" is not used'),
+        ({"zones": ["from,to,k,volum loss,note", "0,600,0.4,2%,clay"]}, '"volum loss" is not used'),
         ({"zones": ["from,to,volume_loss", "0,600,0.0075"]}, "row 2.*write 0.75"),
         ({"volume_loss": 0.01}, "write 0.75"),
         ({"width": "mair"}, "k is not used"),

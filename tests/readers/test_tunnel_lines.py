@@ -246,6 +246,11 @@ def test_landxml_without_levels_never_becomes_level_zero(tmp_path, profile, span
         design(tmp_path, profile)
 
 
+def test_landxml_profile_that_stops_just_short_is_held_to_the_end(tmp_path):
+    axis = design(tmp_path, "<PVI>1000.4 -9</PVI><PVI>1599.5 -9</PVI>").axis
+    assert (axis.length_m.sum(), *np.unique(axis.level_m)) == approx((600, -9))
+
+
 def test_zones_and_face_follow_a_station_equation(tmp_path):
     zones = table(tmp_path / "zones.csv", "from,to,volume_loss", "5+100,5+200,2")
     equation = '<StaEquation staInternal="1200" staAhead="5000"/>'
