@@ -130,7 +130,7 @@ def _judged(
     held = not found.separable and low_k <= (k := design_k(tunnels)) <= high_k
     if held:
         moved_mm = fitted.responses[0].at(k, len(fitted.measured_mm))
-        loss_pct = moved_mm @ fitted.measured_mm / max(moved_mm @ moved_mm, 1e-12)
+        loss_pct = (moved_mm * fitted.measured_mm).sum() / max((moved_mm**2).sum(), 1e-12)
         found = replace(found, volume_loss_pct=float(loss_pct), k=k)
     found = replace(found, volume_loss_pct=max(found.volume_loss_pct, 0.0))
     if found.volume_loss_pct > TUNNEL["volume_loss"].limits[1]:

@@ -19,7 +19,8 @@ _BATCH = 2000
 
 def points_of(layer: Layer) -> GeometryArray:
     """A plain point for each feature, or None where it has no position."""
-    geometry = np.where(finite(layer.geometry), layer.geometry, None)
+    geometry = layer.geometry.copy()
+    geometry[~finite(geometry)] = None
     if (several := shapely.get_num_coordinates(geometry) > 1).any():
         raise InputError(
             f"{layer.where(several.argmax())}: is not a single point. Give a layer of points; "
