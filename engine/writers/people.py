@@ -1,7 +1,23 @@
-"""To be written."""
+"""The three files for people: map.png, report.html and buildings.xlsx."""
 
-from typing import Any
+from __future__ import annotations
+
+from ..progress import Progress
+from ..report.drawing import site_drawing
+from ..report.page import write_page
+from ..report.workbook import write_workbook
+from ..results import Results
 
 
-def write_for_people(*_: Any) -> Any:
-    pass
+def write_for_people(results: Results, progress: Progress) -> None:
+    folder = results.folder
+    map_png = site_drawing(results, progress.part(0, 0.2, "Drawing the map")).png()
+    (folder / "map.png").write_bytes(map_png)
+    write_page(
+        folder / "report.html", results, map_png, progress.part(0.2, 0.85, "Writing the report")
+    )
+    if "buildings" in results.layers:
+        write_workbook(
+            folder / "buildings.xlsx", results, progress.part(0.85, 1, "Writing the schedule")
+        )
+    progress.report(1)

@@ -1,0 +1,42 @@
+"""The order in which people should look at the buildings."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..arrays import IntArray
+from ..results import Results
+
+
+def worst_first(results: Results) -> IntArray:
+    """Clashes, then those with no category, then by category, strain and settlement.
+
+    With no damage assessment, it is by the first measure that there is, such as vibration.
+    """
+    assessed = results.assessment
+    if assessed is None:
+        measures = [
+            -values
+            for name, values in results.building_fields.items()
+            if name != "bldg_id" and isinstance(values, np.ndarray) and values.dtype.kind == "f"
+        ]
+        return np.lexsort([np.arange(results.building_flags.count), *measures[:1]])
+    keys = (
+        assessed.flags["clash"],
+        np.isnan(assessed.category),
+        assessed.category,
+        assessed.strain_pct,
+        assessed.surface_mm,
+    )
+    return np.lexsort([-np.nan_to_num(key.astype(float)) for key in reversed(keys)])
+
+
+def for_further_work(results: Results) -> IntArray:
+    """Those that reach phase 2 or 3. An unknown does not take a sheet from a known failure."""
+    assessed, buildings = results.assessment, results.model.buildings
+    if assessed is None or buildings is None:
+        return np.zeros(0, dtype=int)
+    order = worst_first(results)
+    order = order[assessed.phase[order] >= 2]
+    fails = assessed.flags["clash"] | (assessed.category > buildings.rules.acceptable)
+    return order[np.argsort(~fails[order], kind="stable")]
