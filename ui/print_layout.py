@@ -34,7 +34,7 @@ from qgis.PyQt.QtGui import QFont
 from ..engine.units import METRES_PER_UNIT
 from .results_group import load_results
 from .views.layout_contents import fill_layout
-from .views.tagged import FOLDER, PART, group_of, is_local, read_summary, tag
+from .views.tagged import FOLDER, PART, group_of, is_local, read_summary, tag, unit_of
 
 Box = tuple[float, float, float, float]  # left, top, width and height, in mm
 
@@ -75,10 +75,10 @@ def make_layout(folder: Path, project: QgsProject) -> QgsPrintLayout:
     layout.pageCollection().page(0).setPageSize(QgsLayoutSize(420, 297))
     for name, box in _FRAMES.items():
         _place(QgsLayoutItemShape(layout), name, box)
-    grid_unit = summary["study"]["unit"] if is_local(summary) else None
-    map_item = _add_map(layout, group, grid_unit)
+    unit, on_grid = unit_of(summary["study"]), is_local(summary)
+    map_item = _add_map(layout, group, unit if on_grid else None)
     _add_legend(layout, map_item)
-    _add_scale_bar(layout, map_item, summary["study"]["unit"], on_grid=bool(grid_unit))
+    _add_scale_bar(layout, map_item, unit, on_grid)
     _add_north_arrow(layout, map_item)
     for name, (text, box, size_pt, bold) in _LABELS.items():
         label = QgsLayoutItemLabel(layout)
@@ -179,6 +179,7 @@ def _add_scale_bar(
     bar.setHeight(2)
     bar.setLabelBarSpace(1.5)
     _place(bar, "Scale bar", (344, 250, 62, 10))
+    bar.resizeToMinimumWidth()
 
 
 def _add_north_arrow(layout: QgsPrintLayout, map_item: QgsLayoutItemMap) -> None:

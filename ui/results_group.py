@@ -24,13 +24,13 @@ from qgis.PyQt.QtWidgets import QApplication
 
 from ..engine.messages import InputError
 from ..engine.writers.manifest import our_files
-from .views.layout_contents import fill_layout
+from .views.layout_contents import fill_layout, keep_off_other_layouts
 from .views.tagged import FOLDER, PART, file_of, group_of, is_local, layouts_of, read_summary, tag
 
 # From the top of the map down. Anything else goes below the others of its kind.
 _VECTORS = {
     "points": "Points",
-    "soundings": "Soundings, worst event (index, mm)",
+    "soundings": "Soundings by index (mm)",
     "allowable_vl": "Allowable volume loss",
     "shafts": "Shafts and boxes",
     "tunnels": "Tunnels",
@@ -101,6 +101,7 @@ def load_results(folder: Path, project: QgsProject) -> QgsLayerTreeGroup:
             add(subgroup, layer, True)
     for layout in layouts_of(group, project):
         fill_layout(layout, group, summary)
+    keep_off_other_layouts(group, project)
     return group
 
 
@@ -134,7 +135,7 @@ def release_results(folder: Path, project: QgsProject) -> None:
     project.removeMapLayers(list(ids))
     for subgroup in group.findGroups() if group is not None else ():
         if subgroup.customProperty(PART) and not subgroup.children():
-            group.removeChildNode(subgroup)
+            subgroup.parent().removeChildNode(subgroup)
     if any(canvas.previewJobsEnabled() for canvas in canvases):
         # What it draws beyond its edges can be cancelled, but not waited for.
         loop = QEventLoop()

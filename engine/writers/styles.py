@@ -109,12 +109,7 @@ def _look(results: Results, name: str, fields: pd.DataFrame) -> tuple[str, str]:
         case "points":
             return _single(_marker(_WHITE)), _point_labels("round(\"s_mm\", 1) || ' mm'")
         case "soundings":
-            classes = _classes("index_mm", results.ramps.get("liquefaction"), "No index")
-            rules = [(test, label, _marker(c, "diamond", 3.6)) for test, label, c in classes]
-            # A sounding has a row for each event: the worst goes on top, and one is labelled.
-            first = ",".join(str(row + 1) for row in _first_rows(fields["sounding"])) or "0"
-            labels = _point_labels(f'if($id IN ({first}), "sounding", NULL)')
-            return _by_rules(rules, order='"index_mm"'), labels
+            return _sounding_look(fields, results.ramps.get("liquefaction"))
         case "tunnels":
             return _single(_line(_WHITE, 0.9) + _line(palette.TUNNEL_COLOUR, 0.5, "dash dot")), ""
         case "shafts":
@@ -132,13 +127,21 @@ def _look(results: Results, name: str, fields: pd.DataFrame) -> tuple[str, str]:
     return "", ""
 
 
-def _first_rows(names: pd.Series) -> list[int]:
-    return [row for row, repeated in enumerate(names.duplicated()) if not repeated]
+def _sounding_look(fields: pd.DataFrame, ramp: Ramp | None) -> tuple[str, str]:
+    """Each is drawn once: the row of the event that is mapped, or else its first."""
+    ungoverned = ~fields.groupby("sounding")["governs"].transform("any")
+    first = fields.index[ungoverned & ~fields["sounding"].duplicated()] + 1
+    drawn = f'("governs" OR $id IN ({", ".join(map(str, [0, *first]))}))'
+    rules = [
+        (f"{drawn} AND {test}", label, _marker(colour, "diamond", 3.6))
+        for test, label, colour in _classes("index_mm", ramp, "No index")
+    ]
+    return _by_rules(rules), _point_labels('"sounding"')
 
 
 def _classes(field: str, ramp: Ramp | None, missing: str) -> list[Class]:
     if ramp is None:
-        return [("ELSE", "", _WHITE)]
+        return [("TRUE", "", _WHITE)]
     classes, above = [], f'"{field}" IS NOT NULL'
     for top, colour, label in ramp.classes:
         test = f'{above} AND "{field}" <= {top}' if math.isfinite(top) else above
@@ -201,13 +204,13 @@ def _reading_rules(fields: pd.DataFrame) -> list[Rule]:
     return rules
 
 
-def _by_rules(rules: list[Rule], order: str = "") -> str:
+def _by_rules(rules: list[Rule]) -> str:
     tests = "".join(
         f'<rule key="rule{n}" symbol="{n}" filter="{_text(test)}" label="{_text(label)}"/>'
         for n, (test, label, _) in enumerate(rules)
     )
     symbols = "".join(_symbol(n, layers) for n, (_, _, layers) in enumerate(rules))
-    return _xml("rules.xml", rules=tests, symbols=symbols, order=order, ordered=int(bool(order)))
+    return _xml("rules.xml", rules=tests, symbols=symbols)
 
 
 def _single(layers: str) -> str:

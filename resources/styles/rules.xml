@@ -1,5 +1,4 @@
-  <renderer-v2 type="RuleRenderer" symbollevels="0" enableorderby="$ordered">
+  <renderer-v2 type="RuleRenderer" symbollevels="0">
     <rules key="root">$rules</rules>
     <symbols>$symbols</symbols>
-    <orderby><orderByClause asc="1" nullsFirst="1">$order</orderByClause></orderby>
   </renderer-v2>

@@ -9,6 +9,7 @@ from typing import Any
 
 from ...engine.study.parameter import Parameter, Takes
 from ...engine.study.sections import GENERAL, SECTIONS
+from .tagged import unit_of
 
 _NOT_ASSUMPTIONS = {"name", "title", "crs", "unit", "cell", "id", "sheets", "fixes"}
 
@@ -24,7 +25,7 @@ def assumptions(study: Mapping[str, Any], columns: int, rows: int) -> str:
 
 
 def _paragraphs(study: Mapping[str, Any]) -> list[str]:
-    paragraphs, unit = [], study["unit"]
+    paragraphs, unit = [], unit_of(study)
     for section in (*SECTIONS.values(), GENERAL):
         entries = study.get(section.key, []) if section.key else study
         for entry in entries if isinstance(entries, list) else [entries]:

@@ -14,12 +14,13 @@ from qgis.core import (
     QgsLegendStyle,
     QgsMapLayerLegendUtils,
     QgsPrintLayout,
+    QgsProject,
     QgsRasterLayer,
 )
 
 from ...engine.writers.summary import headlines
 from .assumptions import assumptions
-from .tagged import PART, result_groups
+from .tagged import PART, layouts_of, result_groups
 
 # What the title block has room for, in characters and lines.
 _ASSUMPTION_COLUMNS, _ASSUMPTION_ROWS = 150, 17
@@ -37,6 +38,15 @@ def fill_layout(layout: QgsPrintLayout, group: QgsLayerTreeGroup, summary: dict[
         elif isinstance(item, QgsLayoutItemLegend) and not item.autoUpdateModel():
             _list_layers(item, group)
     layout.refresh()
+
+
+def keep_off_other_layouts(group: QgsLayerTreeGroup, project: QgsProject) -> None:
+    """A map that follows the project would draw these results over another study's title."""
+    for other in result_groups(project.layerTreeRoot()):
+        for layout in layouts_of(other, project) if other is not group else ():
+            map_item = layout.itemById("Map")
+            if isinstance(map_item, QgsLayoutItemMap) and not map_item.keepLayerSet():
+                _choose_layers(map_item, other)
 
 
 def _words(summary: dict[str, Any]) -> dict[str, str]:

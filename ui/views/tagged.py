@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 import os
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
@@ -31,6 +32,10 @@ def read_summary(folder: Path) -> dict[str, Any]:
 def is_local(summary: dict[str, Any]) -> bool:
     """Whether the results are on a site grid, with no coordinate system."""
     return str(summary["study"].get("crs")).strip().lower() == "local"
+
+
+def unit_of(study: Mapping[str, Any]) -> str:
+    return study["unit"].strip().lower()
 
 
 def tag(path: Path | str) -> str:
