@@ -36,7 +36,7 @@ def wall_strain_pct(from_m, to_m, height_m, limit="worst", cosine=1.0, depth_m=2
     cuts = width_m * np.array([-1, 1] if limit == "none" else [-2.5, -1, 1, 2.5])
     ends = [from_m, *cuts[(cuts > from_m + 0.1 * cosine) & (cuts < to_m - 0.1 * cosine)], to_m]
     strains = [0.0]
-    for start, end in itertools.pairwise(ends if to_m > from_m else []):
+    for start, end in itertools.pairwise(ends if to_m > from_m + 0.1 * cosine else []):
         x_m = np.linspace(start, end, 2001)
         settlement_m, across_m = trough(x_m, depth_m, **design)
         hogging = abs(start + end) / 2 > width_m
