@@ -86,6 +86,7 @@ def assess_survey(inputs: Inputs, settings: Settings, progress: Progress) -> Sur
         raise settings.error(outcomes[0].flags[0] + rest)
     outcomes = _with_strays_marked(outcomes)
     _warn(inputs, settings, outcomes)
+    _warn_of_overruled_water(inputs, settings, entries)
     return Survey(events, mapped, options, tuple(outcomes))
 
 
@@ -158,9 +159,28 @@ def _warn(inputs: Inputs, settings: Settings, outcomes: list[Outcome]) -> None:
                 place=inputs.site.place(*outcome.place_m) if outcome.place_m else None,
             )
     if nowhere := [outcome.name for outcome in outcomes if _NO_POSITION in outcome.flags]:
-        others = f" and {counted(len(nowhere) - 1, 'other')}" * (len(nowhere) > 1)
         inputs.notes.warn(
-            f"{settings.place}: there is no position for {nowhere[0]}{others}, and a sounding "
+            f"{settings.place}: there is no position for {_some(nowhere)}, and a sounding "
             "with none is left off the map. Add an easting and a northing to its file, or give "
             "a layer of points."
         )
+
+
+def _warn_of_overruled_water(inputs: Inputs, settings: Settings, entries: list[Entry]) -> None:
+    """Or a scenario that raises the water would seem to show that it makes no difference."""
+    overruled = [
+        entry.name
+        for entry in entries
+        if entry.water_depth_m is not None
+        and entry.sounding
+        and entry.sounding.water_depth_m not in (None, entry.water_depth_m)
+    ]
+    if overruled:
+        inputs.notes.warn(
+            f"{settings.place}: water_depth is not used for {_some(overruled)}, as a sounding's "
+            "own file rules. To use another depth, change or delete the one in the file."
+        )
+
+
+def _some(names: list[str]) -> str:
+    return names[0] + f" and {counted(len(names) - 1, 'other')}" * (len(names) > 1)

@@ -32,7 +32,9 @@ class MachinePath:
 
         pieces = self.axis.in_pieces(_SURFACE_PIECE_M)
         ends_m = np.stack([pieces.x_m, pieces.y_m, pieces.depth_m], axis=2)
-        return ends_m[:, 0], ends_m[:, 1] - ends_m[:, 0], KDTree(ends_m.mean(axis=1), leafsize=32)
+        # Compact nodes make the search twice as slow, for points along a line.
+        index = KDTree(ends_m.mean(axis=1), leafsize=32, compact_nodes=False)
+        return ends_m[:, 0], ends_m[:, 1] - ends_m[:, 0], index
 
     @cached_property
     def _coarse(self) -> tuple[Axis, shapely.STRtree]:

@@ -81,7 +81,7 @@ def _warn_of_limits(
             f"{settings.place}: the axis comes within {shallowest_m:.3g} m of the surface, "
             f"{outside}. PPV over {law.ppv_mm_s(nearest_m):.3g} mm/s is extrapolated: measure it."
         )
-    if max(shallowest_m, law.distance_m(NOTICED_MM_S)) > farthest_m:
+    if max(shallowest_m, float(law.distance_m(NOTICED_MM_S))) > farthest_m:
         notes.warn(
             f"{settings.place}: PPV under {law.ppv_mm_s(farthest_m):.3g} mm/s is {outside}, and "
             "is extrapolated. Treat it, and its contours, as a guide."

@@ -130,10 +130,9 @@ def _from_layer(inputs: Inputs, settings: Settings, progress: Progress) -> Itera
             f"{layer.where(several.argmax())}: is not a single point. Give one for each sounding."
         )
     water_m = fields.numbers("water_depth")
-    xy_m, owner = shapely.get_coordinates(
-        np.where(finite(layer.geometry), layer.geometry, None), return_index=True
-    )
-    places_m = {row: (x, y) for row, (x, y) in zip(owner.tolist(), xy_m.tolist(), strict=True)}
+    rows = np.flatnonzero(finite(layer.geometry) & shapely.is_geometry(layer.geometry))
+    xy_m = shapely.get_coordinates(layer.geometry[rows]).tolist()
+    places_m = {row: (x, y) for row, (x, y) in zip(rows.tolist(), xy_m, strict=True)}
     folders = [settings.folder]
     if isinstance(settings["layer"], str):
         folders.append(settings.file("layer").path.parent)
