@@ -1,7 +1,7 @@
 BIN := $(CURDIR)/.venv/bin
 export QT_QPA_PLATFORM ?= offscreen
 
-.PHONY: demo test lint types
+.PHONY: demo test lint types zip bench docs
 
 demo:
 	sh scripts/setup.sh
@@ -12,6 +12,18 @@ test:
 	sh scripts/setup.sh test
 	$(MAKE) lint types
 	"$(BIN)/pytest"
+
+zip:
+	python3 scripts/make_zip.py
+
+bench:
+	sh scripts/setup.sh
+	"$(BIN)/python" benchmarks/run.py $(CASES)
+
+docs:
+	sh scripts/setup.sh test
+	"$(BIN)/python" scripts/reference.py
+	"$(BIN)/python" scripts/validation.py
 
 lint:
 	"$(BIN)/ruff" check .

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..arrays import FloatArray, IntArray, PlanArray, expand, run_argmax, run_max, run_min
+from ..arrays import BoolArray, FloatArray, IntArray, PlanArray, expand, run_max, run_min
 from .lines import ACROSS, SHORTEST_M, Lines
 from .profiles import Profiles
 
@@ -40,21 +40,23 @@ def lines_across(rings: Lines, direction: PlanArray) -> Lines:
     evenly = (np.ceil((high_m - low_m) / GAP_M).astype(int) | 1).clip(max=MOST_LINES)
     building, place = expand(np.where(high_m > low_m, evenly, 0))
     offset_m = low_m[building] + (place + 0.5) * ((high_m - low_m) / evenly)[building]
-    offset_m = np.r_[offset_m - _NUDGE_M, start_m.imag - _NUDGE_M, start_m.imag + _NUDGE_M]
+    offset_m = np.r_[offset_m, start_m.imag - _NUDGE_M, start_m.imag + _NUDGE_M]
     is_even = np.arange(len(offset_m)) < len(building)
     building = np.r_[building, owner, owner]
 
     line, from_m, to_m = _inside(start_m, end_m, owner, offset_m, building)
     building, length_m = building[line], to_m - from_m
     through_m = np.minimum(THROUGH_M, THROUGH_SHARE * run_max(length_m, building, count))
-    real = np.flatnonzero(length_m >= np.maximum(through_m, SHORTEST_M)[building])
-    chosen = np.zeros(len(line), dtype=bool)
-    chosen[real] = is_even[line[real]]
-    for merit in (to_m + 0.01 * length_m, 0.01 * length_m - from_m):
-        chosen[real[run_argmax(merit[real], building[real])]] = True
-    longer = length_m > 1.01 * run_max(length_m * chosen, building, count)[building]
-    chosen[np.flatnonzero(longer)[run_argmax(length_m[longer], building[longer])]] = True
-    chosen &= length_m >= SHORTEST_M
+    real = length_m >= np.maximum(through_m, SHORTEST_M)[building]
+
+    def best(merit_m: FloatArray) -> BoolArray:
+        """All that tie, as a symmetrical building's do."""
+        merit_m = np.where(real, merit_m, -np.inf)
+        return real & (merit_m >= run_max(merit_m, building, count)[building] - 1e-6)
+
+    chosen = real & is_even[line] | best(0.01 * length_m + to_m) | best(0.01 * length_m - from_m)
+    longer = length_m > 1.013 * run_max(length_m * chosen, building, count)[building]
+    chosen |= longer & best(length_m)
 
     building, across_m = building[chosen], 1j * offset_m[line[chosen]]
     ends_m = [

@@ -9,11 +9,11 @@ import numpy as np
 
 from ..arrays import BoolArray, FloatArray, IntArray, run_max, run_min
 from .beam import Beams, bending_strain, diagonal_strain, tensile_strain
+from .inflections import Inflections
 from .lines import SHORTEST_M
 from .profiles import Profiles
 
 TROUGH_LIMIT_WIDTHS = 2.5
-FLAT_MM_M2 = 1e-4  # a curvature under this, a radius of 10,000 km, is neither hogging nor sagging
 
 
 @dataclass(frozen=True)
@@ -47,9 +47,9 @@ class Zones:
 def zones_along(profiles: Profiles, beams: Beams, cutoff_mm: float, trough_limit: str) -> Zones:
     """In order along each line. `beams` has a row for each line."""
     line, start, end = _moving_stretches(profiles, cutoff_mm)
-    cut_line, cut_at, hogging_at = _inflections(profiles)
-    line, start, end, _ = _split(profiles, line, start, end, cut_line, cut_at)
-    hogging = hogging_at(line, (start + end) / 2)
+    inflections = Inflections.along(profiles)
+    line, start, end, _ = _split(profiles, line, start, end, inflections.line, inflections.position)
+    hogging = inflections.hogging_at(line, (start + end) / 2)
     whole = _strained(profiles, beams, line, start, end, hogging)
     if trough_limit == "none":
         return whole
@@ -121,50 +121,14 @@ def _moving_stretches(
     return line[real], start[real], end[real]
 
 
-def _inflections(
-    profiles: Profiles,
-) -> tuple[IntArray, FloatArray, Callable[[IntArray, FloatArray], BoolArray]]:
-    """Where the curvature changes sign, by line and position; and a test for hogging."""
-    first, last, line = profiles.first, profiles.last, profiles.line
-    # A line of n samples has a curvature at each of its n − 1 midpoints, and at its two ends.
-    middle = np.diff(profiles.rise_mm, append=0) / profiles.step_m[line] ** 2
-    middle[last] = _end_curvature(middle[last - 1], middle[last - 2], middle[last - 3])
-    at_start = _end_curvature(middle[first], middle[first + 1], middle[first + 2])
-    position = np.arange(len(line)) - first[line] + 0.5
-    position[last] -= 0.5
-    curvature, position = np.insert(middle, first, at_start), np.insert(position, first, 0)
-    line = np.insert(line, first, line[first])
-
-    bent = np.abs(curvature) > FLAT_MM_M2
-    curvature, position, line = curvature[bent], position[bent], line[bent]
-    hogs = curvature > 0
-    turn = np.flatnonzero((hogs[1:] != hogs[:-1]) & (line[1:] == line[:-1]))
-    apart = position[turn + 1] - position[turn]
-    # A straight stretch between opposite bends is shared equally.
-    share = np.where(apart > 2, 0.5, curvature[turn] / (curvature[turn] - curvature[turn + 1]))
-    cut_line, cut_at = line[turn], position[turn] + share * apart
-
-    starts_hogging = np.zeros(len(first), dtype=bool)
-    starts_hogging[line[::-1]] = hogs[::-1]
-    keys = first[cut_line] + cut_at
-
-    def hogging_at(of: IntArray, at: FloatArray) -> BoolArray:
-        turns = np.searchsorted(keys, first[of] + at) - np.searchsorted(keys, first[of])
-        return starts_hogging[of] ^ (turns % 2 == 1)
-
-    return cut_line, cut_at, hogging_at
-
-
-def _end_curvature(near: FloatArray, middle: FloatArray, far: FloatArray) -> FloatArray:
-    """Carried on for the last half step, unless there is a kink close by."""
-    smooth = np.abs(near - 2 * middle + far) < 0.5 * np.abs(near - middle)
-    return np.where(smooth, (15 * near - 10 * middle + 3 * far) / 8, near)
-
-
 def _trough_edges(profiles: Profiles) -> tuple[IntArray, FloatArray]:
     """Where lines pass 2.5 trough widths from the tunnels."""
     beyond, line = profiles.trough_widths - TROUGH_LIMIT_WIDTHS, profiles.line
+    # A wall that runs along the limit itself must not be cut up by rounding.
+    count = len(profiles.lines)
+    crosses = np.minimum(run_max(beyond, line, count), run_max(-beyond, line, count)) > 0.002
     k = np.flatnonzero(((beyond[1:] > 0) != (beyond[:-1] > 0)) & (line[1:] == line[:-1]))
+    k = k[crosses[line[k]]]
     return line[k], k - profiles.first[line[k]] + beyond[k] / (beyond[k] - beyond[k + 1])
 
 

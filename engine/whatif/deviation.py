@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
-from ..arrays import BoolArray, FloatArray, IntArray, expand, run_argmax, run_max
+from ..arrays import BoolArray, FloatArray, IntArray, expand, run_argmax
 from ..damage.assessment import Assessment
 from ..damage.buildings import Buildings
 from ..damage.categories import STRAIN_LIMITS_PCT
@@ -29,6 +29,8 @@ _GRID_HEIGHT_RATIO = 1.5
 _REFINED_FROM_PCT = 0.6 * STRAIN_LIMITS_PCT[0]
 _RIVAL_SHARE = 0.8  # a second peak this high on the grid may prove the higher
 _HALVINGS = 3
+_SPIKE = 1.15
+_CLOSER = 4
 
 
 @dataclass(frozen=True)
@@ -97,15 +99,35 @@ class _Search:
 
     def run(self, assessable: BoolArray) -> FloatArray:
         """Rows of severity, up and right, for each building."""
-        building, at_m, stride_m = self._grid(assessable)
+        building, tried, stride_m = self._peaks(*self._grid(assessable))
+        best = np.full((3, len(assessable)), -np.inf)
+        best[:, building] = tried
+
+        # Strain jumps where a zone is born or dies, so a narrow spike can lie between the grid's
+        # positions. Where one could change the category, look again, closely.
+        doubtful = strain_and_category(tried[0] * _SPIKE)[1] > strain_and_category(tried[0])[1]
+        doubtful &= (
+            self.nearest.distance_m[building]
+            < self.limits.sideways_m + 3 * self.nearest.width_m[building]
+        )
+        steps = np.ceil(2 * self.limits.sideways_m * _CLOSER / stride_m[1].clip(1e-9)).astype(int)
+        row, place = expand(steps * doubtful)
+        right_m = self.limits.sideways_m * ((2 * place + 1) / steps[row] - 1)
+        closely = np.array([tried[1, row], right_m]), stride_m[:, row] / [[1], [_CLOSER]]
+        building, tried, _ = self._peaks(building[row], *closely)
+        higher = tried[0] > best[0, building]
+        best[:, building[higher]] = tried[:, higher]
+        return best
+
+    def _peaks(
+        self, building: IntArray, at_m: FloatArray, stride_m: FloatArray
+    ) -> tuple[IntArray, FloatArray, FloatArray]:
+        """Try a grid, climb from each building's best two peaks, and keep the higher."""
         tried = self._try(building, at_m)
         first = run_argmax(tried[0], building)
-        best_pct = run_max(tried[0], building, len(assessable))[building]
-        far_from_best = (
-            np.abs(tried[2] - tried[2, first[np.searchsorted(building[first], building)]])
-            > 1.5 * stride_m[1]
-        )
-        rivals = np.flatnonzero(far_from_best & (tried[0] >= _RIVAL_SHARE * best_pct))
+        best_pct, _, best_right_m = tried[:, first[np.searchsorted(building[first], building)]]
+        apart = np.abs(tried[2] - best_right_m) > 1.5 * stride_m[1]
+        rivals = np.flatnonzero(apart & (tried[0] >= _RIVAL_SHARE * best_pct))
         peaks = np.sort(np.r_[first, rivals[run_argmax(tried[0, rivals], building[rivals])]])
         building, tried, stride_m = building[peaks], tried[:, peaks], stride_m[:, peaks]
 
@@ -115,10 +137,8 @@ class _Search:
                 step_m = np.zeros((2, len(rising)))
                 step_m[way] = stride_m[way, rising] / 2**halving
                 self._step(building, tried, rising, step_m)
-        best = np.full((3, len(assessable)), -np.inf)
         top = run_argmax(tried[0], building)
-        best[:, building[top]] = tried[:, top]
-        return best
+        return building[top], tried[:, top], stride_m[:, top]
 
     def _grid(self, assessable: BoolArray) -> tuple[IntArray, FloatArray, FloatArray]:
         """Positions, as rows of up and right, with their buildings and the grid's steps there."""

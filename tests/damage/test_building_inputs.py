@@ -36,7 +36,8 @@ def test_helsinki_gives_every_building(tmp_path):
 
 def test_monaco_gives_every_building(tmp_path):
     found = run_study(tmp_path, cell=1, **city("monaco_2154", MONACO))["buildings"]
-    assert len(found) == found.category.count() == 23_334
+    assert len(found) == 23_334
+    assert found.category.isna().equals(found["flags"].str.contains("no_outline"))
 
 
 def test_broken_outlines_are_mended_or_null_and_none_is_dropped(tmp_path):

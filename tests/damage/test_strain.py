@@ -43,9 +43,7 @@ def test_walls_anywhere_on_a_trough_match_the_closed_form(tmp_path, limit, depth
 def test_each_trough_limit_is_the_worse_for_some_wall(tmp_path):
     walls = [shapely.LineString([(x, 0), (33, 0)]) for x in (10, 20)]
     strain = {
-        limit: assessed(tmp_path / limit, walls, trough_limit=limit, height=3)[
-            "buildings"
-        ].strain_pct
+        limit: assessed(tmp_path / limit, walls, trough_limit=limit)["buildings"].strain_pct
         for limit in ("none", "2.5i", "worst")
     }
     assert (strain["none"] > strain["2.5i"]).tolist() == [True, False]
