@@ -8,6 +8,7 @@ from math import inf
 # Categories 0 to 5 darken steadily, so they also read in grey.
 CATEGORY_COLOURS = ("#f0efe9", "#fee391", "#fdae4b", "#e8590c", "#a50f15", "#40004b")
 UNCLASSIFIED_COLOUR = "#8c8c8c"
+NO_VALUE_COLOUR = "#cfd4d9"
 CONTOUR_COLOUR = "#08457e"
 TUNNEL_COLOUR = "#111111"
 CLASH_COLOUR = "#c51b8a"

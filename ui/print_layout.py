@@ -151,6 +151,7 @@ def _add_legend(layout: QgsPrintLayout, map_item: QgsLayoutItemMap) -> None:
     legend.setBackgroundEnabled(False)
     legend.setSymbolHeight(3.5)
     styles = QgsLegendStyle.Style
+    legend.rstyle(styles.Symbol).setMargin(QgsLegendStyle.Side.Top, 1.5)
     for part, bold in ((styles.Group, True), (styles.Subgroup, True), (styles.SymbolLabel, False)):
         style = legend.rstyle(part)
         if hasattr(style, "setTextFormat"):  # QGIS 3.30 and later

@@ -92,13 +92,14 @@ def load_results(folder: Path, project: QgsProject) -> QgsLayerTreeGroup:
     for layer in layers:
         part = layer.customProperty(PART)
         add(group, layer, ticks.get(part, part in shown))
-    for name, its_layers in scenarios.items():
-        subgroup = group.insertGroup(len(group.findGroups()), f"Scenario: {name}")
-        subgroup.setCustomProperty(PART, name)
-        subgroup.setItemVisibilityChecked(False)
-        subgroup.setExpanded(False)
-        for layer in its_layers:
-            add(subgroup, layer, True)
+    if scenarios:
+        # On top, so that a scenario that is switched on is not hidden by the design's buildings.
+        holder = _subgroup(group, 0, "Scenarios")
+        for position, (name, its_layers) in enumerate(scenarios.items()):
+            subgroup = _subgroup(holder, position, name)
+            subgroup.setItemVisibilityChecked(False)
+            for layer in its_layers:
+                add(subgroup, layer, True)
     for layout in layouts_of(group, project):
         fill_layout(layout, group, summary)
     keep_off_other_layouts(group, project)
@@ -133,9 +134,8 @@ def release_results(folder: Path, project: QgsProject) -> None:
         canvas.waitWhileRendering()
         canvas.stopRendering()
     project.removeMapLayers(list(ids))
-    for subgroup in group.findGroups() if group is not None else ():
-        if subgroup.customProperty(PART) and not subgroup.children():
-            subgroup.parent().removeChildNode(subgroup)
+    if group is not None:
+        _remove_empty_subgroups(group)
     if any(canvas.previewJobsEnabled() for canvas in canvases):
         # What it draws beyond its edges can be cancelled, but not waited for.
         loop = QEventLoop()
@@ -143,6 +143,20 @@ def release_results(folder: Path, project: QgsProject) -> None:
         loop.exec(QEventLoop.ProcessEventsFlag.ExcludeUserInputEvents)
     if canvases:
         QCoreApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
+
+
+def _subgroup(parent: QgsLayerTreeGroup, position: int, name: str) -> QgsLayerTreeGroup:
+    subgroup = parent.insertGroup(position, name)
+    subgroup.setCustomProperty(PART, name)
+    subgroup.setExpanded(False)
+    return subgroup
+
+
+def _remove_empty_subgroups(group: QgsLayerTreeGroup) -> None:
+    for subgroup in group.findGroups():
+        _remove_empty_subgroups(subgroup)
+        if subgroup.customProperty(PART) and not subgroup.children():
+            group.removeChildNode(subgroup)
 
 
 def _vectors(

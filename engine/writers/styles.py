@@ -102,7 +102,8 @@ def _look(results: Results, name: str, fields: pd.DataFrame) -> tuple[str, str]:
             return _by_rules(_building_rules(results, fields)), ""
         case "zones":
             modes = {"hogging": palette.HOGGING_COLOUR, "sagging": palette.SAGGING_COLOUR}
-            rules = [(f"\"mode\" = '{m}'", m.title(), _line(c, 0.7)) for m, c in modes.items()]
+            edge = _line(_WHITE, 0.9)
+            rules = [(f"mode = '{m}'", m.title(), edge + _line(c, 0.55)) for m, c in modes.items()]
             return _by_rules(rules), ""
         case "points" if "resid_mm" in fields and fields["resid_mm"].notna().any():
             return _by_rules(_reading_rules(fields)), ""
@@ -147,7 +148,7 @@ def _classes(field: str, ramp: Ramp | None, missing: str) -> list[Class]:
         test = f'{above} AND "{field}" <= {top}' if math.isfinite(top) else above
         classes.append((test, label, colour or _WHITE))
         above = f'"{field}" > {top}'
-    return [*classes, (f'"{field}" IS NULL', missing, UNCLASSIFIED_COLOUR)]
+    return [*classes, (f'"{field}" IS NULL', missing, palette.NO_VALUE_COLOUR)]
 
 
 def _band_rules(bands: pd.DataFrame) -> list[Rule]:
@@ -222,7 +223,7 @@ def _symbol(number: int, layers: str) -> str:
     return f'<symbol name="{number}" type="{kind.lower()}" alpha="1">{layers}</symbol>'
 
 
-def _fill(colour: str, edge: str = "#555555", edge_mm: float = 0.15, pattern: str = "solid") -> str:
+def _fill(colour: str, edge: str = "#666666", edge_mm: float = 0.12, pattern: str = "solid") -> str:
     return _xml("fill.xml", colour=colour, edge=edge, edge_mm=edge_mm, pattern=pattern)
 
 

@@ -67,7 +67,7 @@ def test_earlier_layout_shows_the_new_layers_and_assumptions(run, street_keys, t
     assert "volume loss 2%" not in words(layout)
     assert layout.itemById("Map").layersToRender() == group.checkedLayers()
     listed = layout.itemById("Legend").model().rootGroup().findLayerIds()
-    assert listed == group.findLayerIds()
+    assert sorted(listed) == sorted(group.findLayerIds())
 
 
 def test_saved_layout_is_still_kept_up_to_date(run, street_keys, tmp_path, project):
@@ -80,7 +80,8 @@ def test_saved_layout_is_still_kept_up_to_date(run, street_keys, tmp_path, proje
     group = load_results(folder, project)
     (layout,) = project.layoutManager().printLayouts()
     assert "volume loss 0.5%" in words(layout)
-    assert layout.itemById("Legend").model().rootGroup().findLayerIds() == group.findLayerIds()
+    listed = layout.itemById("Legend").model().rootGroup().findLayerIds()
+    assert sorted(listed) == sorted(group.findLayerIds())
 
 
 def test_other_results_stay_off_the_sheet(street, folder, project):

@@ -126,8 +126,9 @@ def test_scenarios_are_subgroups_that_start_off_and_go_with_the_rest(run, tmp_pa
     )
     load_results(results.folder, project)
     group = load_results(results.folder, project)
-    (raised,) = group.findGroups()
-    assert (raised.name(), raised.isVisible()) == ("Scenario: raised", False)
+    (scenarios,) = group.findGroups()
+    (raised,) = scenarios.findGroups()
+    assert (raised.name(), raised.isVisible()) == ("raised", False)
     assert "scenarios/raised" in raised.findLayers()[0].layer().source()
     assert ticks(group)["Settlement envelope (mm)"] is False
     release_results(results.folder, project)

@@ -47,7 +47,7 @@ def _values(parameters: tuple[Parameter, ...], entry: Mapping[str, Any], unit: s
 
 
 def _in_sentence(label: str) -> str:
-    keeps_capital = not label[1:2].islower() or label.startswith(("Poisson", "LandXML"))
+    keeps_capital = not label[1:2].islower() or label.startswith(("Poisson", "LandXML", "Ic "))
     return label if keeps_capital else label[0].lower() + label[1:]
 
 
@@ -55,7 +55,8 @@ def _value(parameter: Parameter, value: Any, unit: str) -> str:
     if isinstance(value, list):
         return ", ".join(_value(parameter, item, unit) for item in value)
     if isinstance(value, dict):
-        return f"({', '.join(_values(parameter.columns, value, unit))})"
+        row = ", ".join(_values(parameter.columns, value, unit))
+        return f"{value.get('name', '')} ({row})".strip()
     if isinstance(value, bool):
         return "yes" if value else "no"
     if isinstance(value, int | float):

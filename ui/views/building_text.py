@@ -31,13 +31,13 @@ def describe(
     flags = [flag for flag, marked in buildings.flags.raised.items() if marked[index]]
     flags += assessed.flags.raised
     verdict = _heading(buildings.names[index], assessed) + _reason(buildings, assessed, explanation)
-    parts = [_zones(explanation)] if explanation else []
-    parts.append(_facts(buildings, index, assessed))
+    parts = [_facts(buildings, index, assessed)]
     parts += [f"<b>{flag}</b>: {escape(meaning(flag))}" for flag in flags]
     cases = filter(None, assessed.special[0].split(","))
     parts += [f"<b>Special case {case}</b>: {SPECIAL_CASES[case]}." for case in cases]
     parts.append(f"<i>{GREENFIELD}</i>")
-    return verdict, "".join(f'<div style="margin-bottom: 5px">{part}</div>' for part in parts)
+    paragraphs = "".join(f'<div style="margin-top: 6px">{part}</div>' for part in parts)
+    return verdict, (_zones(explanation) if explanation else "") + paragraphs
 
 
 def _only(buildings: Buildings, index: int) -> Buildings:
@@ -97,7 +97,7 @@ def _zones(explanation: Explanation) -> str:
         )
         worst = n == explanation.zone
         rows.append(_row(tuple(f"<b>{cell}</b>" if worst else cell for cell in cells), "td"))
-    return f'<table width="100%" cellspacing="0" cellpadding="1">{"".join(rows)}</table>'
+    return f'<table width="99%" cellspacing="0">{"".join(rows)}</table>'
 
 
 def _row(cells: tuple[str, ...], tag: str) -> str:

@@ -52,12 +52,14 @@ def keep_off_other_layouts(group: QgsLayerTreeGroup, project: QgsProject) -> Non
 def _words(summary: dict[str, Any]) -> dict[str, str]:
     title = " ".join(summary["title"].split())
     # The stages' own headlines could run to any length, and are of layers that start switched off.
-    findings = headlines(summary | {"headlines": []} if "cell_m" in summary else summary)
+    settles = "settlement_mm" in summary["peaks"]
+    findings = headlines(summary | {"headlines": []} if settles else summary)
+    study = {key: value for key, value in summary["study"].items() if settles or key != "interval"}
     return {
         "title": title[:_TITLE_LENGTH] + "…" * (len(title) > _TITLE_LENGTH),
         "findings": "\n".join(line for line in findings if line != summary["basis"]),
         "basis": summary["basis"],
-        "assumptions": assumptions(summary["study"], _ASSUMPTION_COLUMNS, _ASSUMPTION_ROWS),
+        "assumptions": assumptions(study, _ASSUMPTION_COLUMNS, _ASSUMPTION_ROWS),
         "crs": summary["crs"],
         "run": f"{summary['program']} {summary['version']}, "
         f"run {summary['created'][:16].replace('T', ' ')} UTC",
@@ -86,6 +88,8 @@ def _list_layers(legend: QgsLayoutItemLegend, group: QgsLayerTreeGroup) -> None:
         if node.customProperty(PART):
             node.parent().removeChildNode(node)
     ours = [node for node in group.findLayers() if node.layer().customProperty(PART)]
+    # An entry with no heading of its own would seem to belong to the heading above it.
+    ours.sort(key=lambda node: node.layer().customProperty(PART) not in ("tunnels", "shafts"))
     for position, source in enumerate(node for node in ours if node.layer().isSpatial()):
         layer = source.layer()
         node = root.insertLayer(position, layer)

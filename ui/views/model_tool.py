@@ -16,7 +16,7 @@ from qgis.core import (
 )
 from qgis.gui import QgisInterface, QgsMapTool, QgsRubberBand
 from qgis.PyQt.QtCore import QPoint, Qt
-from qgis.PyQt.QtGui import QColor
+from qgis.PyQt.QtGui import QColor, QCursor
 from qgis.PyQt.QtWidgets import QDialog
 
 from ...engine.model import Model
@@ -72,10 +72,12 @@ class ModelTool(QgsMapTool):
 
     def show_window(self) -> None:
         if not self._placed:
-            # In a corner, since the middle of the map is where the user is looking.
-            corner = self.canvas().mapToGlobal(self.canvas().rect().bottomLeft())
-            top = max(corner.y() - self.window.height() - 40, self.canvas().window().y())
-            self.window.move(QPoint(corner.x() + 8, top))
+            # In the bottom corner that is farther from where the user has clicked.
+            canvas, size = self.canvas(), self.window.size()
+            on_left = canvas.mapFromGlobal(QCursor.pos()).x() > canvas.width() / 2
+            left = 8 if on_left else max(8, canvas.width() - size.width() - 8)
+            corner = canvas.mapToGlobal(QPoint(left, canvas.height() - size.height() - 40))
+            self.window.move(corner.x(), max(corner.y(), canvas.window().y()))
             self._placed = True
         self.window.show()
 
@@ -96,9 +98,9 @@ class ModelTool(QgsMapTool):
         return shapely.Point(point.x() * scale, point.y() * scale)
 
     def draw(self, band: QgsRubberBand, shape_m: shapely.Geometry, site: Site) -> None:
-        geometry = QgsGeometry.fromWkt(
-            shapely.transform(shape_m, lambda xy: xy / site.metres_per_coordinate).wkt
-        )
+        shape = shapely.transform(shape_m, lambda xy: xy / site.metres_per_coordinate)
+        # A Shapely from pip asks for four dimensions, which the GEOS inside QGIS may refuse.
+        geometry = QgsGeometry.fromWkt(shapely.to_wkt(shape, -1, output_dimension=2))
         geometry.transform(_transform(_crs_of(site), self.canvas().mapSettings().destinationCrs()))
         band.setToGeometry(geometry, None)
 

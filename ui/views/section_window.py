@@ -21,7 +21,7 @@ from ...engine.site import Site
 from ...engine.writers.section_plot import draw_section
 from .figure_view import FigureView, rendered
 
-_HINT = "Click to extend the line. Right-click to end it."
+_HINT = "Each click adds to the line, and a right click ends it. Or drag a straight one."
 _PICTURE = (9.0, 4.5, 200)  # inches across and down, and dots to the inch
 
 
