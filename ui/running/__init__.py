@@ -1,0 +1,1 @@
+"""Handing what QGIS has open to the engine, and running it safely."""

@@ -1,0 +1,1 @@
+"""What the panel holds: a study whose layers are those of the project. No widgets here."""
