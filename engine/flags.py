@@ -39,6 +39,18 @@ MEANINGS = {
     "worse_in_passing": "Its category is worse as the face passes than at the end: see pass_cat.",
     "clash_in_scenario": "A bore would hit it in a scenario, which worst_cat has to leave out.",
     "unknown_in_scenario": "A scenario could not classify it, so worst_cat leaves that one out.",
+    "vib_in_bore": "The machine would hit the foundation, so the PPV is null.",
+    "vib_no_depth": "Its height above the axis is not known, so the PPV is null.",
+    "vib_extrapolated": "The machine's nearest approach is outside the model's range of 10 to "
+    "100 m, so the PPV is extrapolated.",
+    "liq_no_sounding": "No sounding with an index is within max_distance, so the liquefaction "
+    "index is null.",
+    "liq_lower_bound": "A sounding near it left some of the top 10 m untested, so the liquefaction "
+    "index may be higher. Where that could change the class, the class is null.",
+    "liq_not_sls": "The liquefaction index has classes only in an event named SLS, so the class "
+    "is null.",
+    "liq_untested_below": "A sounding near it tested nothing below improved_depth, so liq_imp_mm "
+    "is null.",
     "in_bore": "It is at or below the crown, over a bore, so the results are null.",
     "no_geometry": "It has no position, so the results are null.",
 }
