@@ -40,27 +40,11 @@ def add_building_index(results: Results, survey: Survey, surface: Surface | None
     results.building_fields |= {"liq_mm": index_mm, "liq_class": classes, "liq_dist_m": nearest_m}
     if survey.options.improved_to_m is not None:
         results.building_fields["liq_imp_mm"] = values_mm[IMPROVED]
-        results.flag_buildings(
-            "liq_untested_below",
-            known & np.isnan(values_mm[IMPROVED]),
-            "A sounding near it tested nothing below improved_depth, so liq_imp_mm is null.",
-        )
-    results.flag_buildings(
-        "liq_no_sounding",
-        drawn & ~known,
-        "No sounding with an index is within max_distance, so the liquefaction index is null.",
-    )
-    results.flag_buildings(
-        "liq_lower_bound",
-        (upper_mm - index_mm > _NEGLIGIBLE_MM) | (known & ~classed & survey.classed),
-        "A sounding near it left some of the top 10 m untested, so the liquefaction index may be "
-        "higher. Where that could change the class, the class is null.",
-    )
-    results.flag_buildings(
-        "liq_not_sls",
-        known & (not survey.classed),
-        "The liquefaction index has classes only in an event named SLS, so the class is null.",
-    )
+        results.flag_buildings("liq_untested_below", known & np.isnan(values_mm[IMPROVED]))
+    undecided = known & ~classed & survey.classed
+    results.flag_buildings("liq_no_sounding", drawn & ~known)
+    results.flag_buildings("liq_lower_bound", (upper_mm - index_mm > _NEGLIGIBLE_MM) | undecided)
+    results.flag_buildings("liq_not_sls", known & (not survey.classed))
     if surface and not known.any():
         results.model.notes.warn(
             f"{layer.name}: the nearest building is {np.nanmin(nearest_m):,.0f} m from a sounding. "

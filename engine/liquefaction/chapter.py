@@ -43,16 +43,18 @@ def headlines(summary: Mapping[str, Any], survey: Survey) -> list[str]:
     line = "No sounding has a liquefaction index."
     if found["worst_sounding"] is not None:
         worst = next(o for o in survey.outcomes if o.name == found["worst_sounding"])
-        bound = "at least " if worst.assessment and worst.assessment.untested_m else ""
+        bound = "at least " if worst.is_lower_bound else ""
         line = (
             f"Greatest liquefaction index {bound}{summary['peaks']['index_mm']:.0f} mm, at "
             f"{worst.name}, in {survey.mapped_label}."
         )
         if lost := len(found["soundings_left_out"]) + len(found["soundings_with_no_index"]):
             line += f" There is no index for {lost:,} of the {len(survey.outcomes):,} soundings."
+        if short := sum(o.has_index and o.is_lower_bound for o in survey.outcomes):
+            line += f" The index is a lower bound at {counted(short, 'sounding')}."
     if "by_class" in found:
         line += (
-            f" There is one for {found['buildings_with_index']:,} of "
+            f" There is an index for {found['buildings_with_index']:,} of "
             f"{counted(summary['counts']['buildings'], 'building')}"
         )
         unsure = found["buildings_with_index"] - sum(found["by_class"].values())
@@ -68,7 +70,7 @@ def headlines(summary: Mapping[str, Any], survey: Survey) -> list[str]:
 
 
 def liquefaction_chapter(results: Results, settings: Settings, survey: Survey) -> Chapter:
-    events = [[event.name, f"{event.pga_g:g}", f"{event.magnitude:g}"] for event in survey.events]
+    events = [[event.name, float(event.pga_g), float(event.magnitude)] for event in survey.events]
     return Chapter(
         "Liquefaction settlement",
         [
@@ -165,16 +167,13 @@ def _listing(
     caption: str, table: pd.DataFrame, index_field: str, bound: np.ndarray, results: Results
 ) -> Listing:
     """Numbers to one decimal, with ≥ before each index that is a lower bound."""
-
-    def cell(value: object, at_least: bool) -> object:
-        if pd.isna(value):
-            return None
-        return f"{'≥ ' * at_least}{value:,.1f}" if isinstance(value, float) else value
-
-    rows = [
-        [cell(value, bool(lower) and name == index_field) for name, value in row.items()]
-        for row, lower in zip(table.to_dict("records"), bound, strict=True)
-    ]
+    table = table.round(1)
+    if bound.any():
+        table[index_field] = [
+            None if np.isnan(index_mm) else f"{'≥ ' if at_least else ''}{index_mm:.1f}"
+            for index_mm, at_least in zip(table[index_field], bound, strict=True)
+        ]
+    rows = list(table.itertuples(index=False, name=None))
     return Listing(caption, [results.labels[name] for name in table], rows)
 
 
@@ -186,8 +185,8 @@ def _past_events(found: Mapping[str, Any]) -> Parts:
     rows = [
         [
             event["name"],
-            *(f"{event[key]:g}" for key in ("pga", "magnitude", "sigma")),
-            *(f"{event[key]:.4f}" for key in ("scaled_median_g", "scaled_tenth_percentile_g")),
+            *(float(event[key]) for key in ("pga", "magnitude", "sigma")),
+            *(round(event[key], 4) for key in ("scaled_median_g", "scaled_tenth_percentile_g")),
             "Yes" if event["sufficiently_tested"] else "No",
         ]
         for event in found["past_events"]

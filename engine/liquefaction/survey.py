@@ -39,6 +39,10 @@ class Outcome:
     def has_index(self) -> bool:
         return self.governing is not None and not math.isnan(self.governing.index_mm)
 
+    @property
+    def is_lower_bound(self) -> bool:
+        return self.assessment is not None and self.assessment.untested_m > 0
+
 
 @dataclass(frozen=True, eq=False)
 class Survey:

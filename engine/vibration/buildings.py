@@ -69,19 +69,9 @@ def add_building_vibration(
         days = np.where(np.isnan(slant_m), np.nan, length_m / advance_m)
         results.building_fields["vib_days"] = days
 
-    nearest_m, farthest_m = law.valid_m
-    results.flag_buildings(
-        "vib_in_bore", struck, "The machine would hit the foundation, so the PPV is null."
-    )
-    results.flag_buildings(
-        "vib_no_depth", unknown, "Its height above the axis is not known, so the PPV is null."
-    )
-    results.flag_buildings(
-        "vib_extrapolated",
-        law.outside_range(slant_m),
-        f"The machine's nearest approach is outside the model's range of {nearest_m:g} to "
-        f"{farthest_m:g} m, so the PPV is extrapolated.",
-    )
+    results.flag_buildings("vib_in_bore", struck)
+    results.flag_buildings("vib_no_depth", unknown)
+    results.flag_buildings("vib_extrapolated", law.outside_range(slant_m))
     if (slant_m > _OUT_OF_REACH_M).any() and not (slant_m <= _OUT_OF_REACH_M).any():
         results.model.notes.warn(
             f"{layer.name}: the nearest building is {np.nanmin(slant_m) / 1000:,.1f} km from a "

@@ -80,12 +80,14 @@ def _classes(found: Mapping[str, Any], law: Attenuation) -> Listing:
     )
     headings = ["For", "Class", "From (mm/s)", "Within a slant distance of (m)"]
     rows = [
-        [group, name, f"{ppv:.3g}", f"{law.distance_m(ppv):,.1f}"]
+        [group, name, float(ppv), round(float(law.distance_m(ppv)), 1)]
         + ([found[counts][name]] if counts in found else [])
         for group, limits, counts in groups
         for name, ppv in limits.items()
     ]
-    return Listing("Vibration classes", headings + ["Buildings"] * ("by_damage" in found), rows)
+    return Listing(
+        "Vibration classes", headings + ["Buildings in the class"] * ("by_damage" in found), rows
+    )
 
 
 def _most_shaken(results: Results, settings: Settings) -> list[str | Listing]:

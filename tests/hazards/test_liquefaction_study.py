@@ -177,6 +177,34 @@ def test_soundings_may_be_a_folder_a_pattern_or_a_list(tmp_path, given):
     assert rows.sounding.tolist() == ["a", "b"]
 
 
+def test_soundings_in_a_folder_within_the_folder_are_not_passed_over_in_silence(tmp_path):
+    sounding(tmp_path, "a")
+    sounding(tmp_path / "cpt", "b")
+    assert '"cpt/**/*"' in run_study(tmp_path, liquefaction=SAND | {"soundings": "cpt"}).warnings
+    rows = run_study(tmp_path, liquefaction=SAND | {"soundings": "cpt/**/*"})["soundings"]
+    assert rows.sounding.tolist() == ["a", "b"]
+
+
+def test_the_report_has_both_hazards_with_a_plot_for_each_sounding(tmp_path):
+    sounding(tmp_path, "whole", x=0)
+    sounding(tmp_path, "short", x=50, end_m=2)
+    sounding(tmp_path, "unusable", units="")
+    outcome = run_study(
+        tmp_path,
+        report=True,
+        tunnel=tunnel(((0, -20), (0, 20)), volume_loss=None),
+        buildings=houses(0, 50, 900),
+        vibration={"model": "godio", "advance_rate": 10},
+        liquefaction=SAND,
+    )
+    page = (outcome.folder / "report.html").read_text(encoding="utf-8")
+    for text in ("PPV = 180 r^−1.3", "3.66", f"{9 * MM_PER_M:.1f}", f"≥ {MM_PER_M:.1f}"):
+        assert text in page
+    assert "Sounding whole<" in page
+    assert "Sounding short<" in page
+    assert "Soundings that were left out" in page
+
+
 def test_two_files_with_one_stem_keep_their_own_results(tmp_path):
     sounding(tmp_path / "north", "CPT1", water=2)
     sounding(tmp_path / "south", "CPT1", water=3)

@@ -106,6 +106,26 @@ def test_a_foundation_level_is_measured_against_the_axis_level(tmp_path):
     assert outcome["buildings"].vib_dist_m[0] == pytest.approx(17)
 
 
+def test_buildings_with_no_outline_or_no_known_depth_are_null_with_a_reason(tmp_path):
+    grid = {"width": 10, "height": 50, "count": 1, "dtype": "float32", "crs": CRS}
+    grid["transform"] = rasterio.Affine(10, 0, EAST - 50, 0, -10, NORTH + 250)
+    with rasterio.open(tmp_path / "ground.tif", "w", **grid) as raster:
+        raster.write(np.full((1, 50, 10), 30, "float32"))
+    shapes = [shapely.box(0, 0, 9, 9), None, shapely.box(70, 300, 79, 309)]
+    outcome = run_study(
+        tmp_path,
+        ground_level="ground.tif",
+        tunnel=bare(((0, -200), (0, 400))),  # it runs off the terrain, and has no level there
+        buildings={"layer": layer(shapes), "height": 6, "foundation_level": 27},
+        vibration=GODIO | {"advance_rate": 10},
+    )
+    found = outcome["buildings"]
+    assert found.ppv_mm_s[0] == pytest.approx(godio(17))
+    assert found["flags"][1] == "no_outline"
+    assert found.loc[1:, ["ppv_mm_s", "vib_felt", "vib_damage", "vib_days"]].isna().all(axis=None)
+    assert "vib_no_depth" in found["flags"][2]
+
+
 def test_piles_pass_the_machine_at_its_own_level_and_one_in_the_bore_has_no_value(tmp_path):
     buildings = houses(12, -5) | {"foundation_depth": 35}
     outcome = run_study(tmp_path, tunnel=bare(diameter=9), buildings=buildings, vibration=GODIO)

@@ -67,14 +67,14 @@ def from_files(inputs: Inputs, settings: Settings, progress: Progress) -> Iterat
             "Give a number."
         )
     texts = given if isinstance(given, list) else [given]
-    files = {str(file): file for text in texts for file in _matching(settings, text)}
+    files = {str(file): file for text in texts for file in _matching(inputs, settings, text)}
     for number, file in enumerate(files.values()):
         progress.report(number / len(files))
         for entry in _entries(inputs, settings, file):
             yield replace(entry, water_depth_m=water_m)
 
 
-def _matching(settings: Settings, text: str) -> list[FileReference]:
+def _matching(inputs: Inputs, settings: Settings, text: str) -> list[FileReference]:
     """A file, the files in a folder, or those that fit a pattern in any letter case."""
     reference = FileReference.parse(text, settings.folder)
     written = text.partition("|")[0].strip().replace("\\", "/")
@@ -88,6 +88,11 @@ def _matching(settings: Settings, text: str) -> list[FileReference]:
         paths = [root / found for found in glob.glob(pattern, root_dir=root, recursive=True)]  # noqa: PTH207
     elif settings.file("soundings", text).path.is_dir():
         paths = list(reference.path.iterdir())
+        if any(path.is_dir() for path in paths):
+            inputs.notes.warn(
+                f'{settings.place}: the folders within "{text}" are not read. If they hold '
+                f'soundings, write "{written.rstrip("/")}/**/*".'
+            )
     else:
         return [reference]
     paths = [path for path in paths if path.is_file() and not path.name.startswith(_CLUTTER)]
