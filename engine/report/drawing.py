@@ -10,7 +10,6 @@ from ..results import Results
 from . import map_layers as layers
 from .frame import BELOW_MM, LEFT_MM, draw_frame, draw_scale
 from .legend import Legend, draw_legend
-from .map_labels import Room
 from .paper import Paper
 from .ranking import worst_first
 from .shading import raster_bounds_m, shade
@@ -21,7 +20,7 @@ from .view import Box, View
 A4_MM = (297, 210)
 _BORDER_MM = (7, 7, 290, 203)
 _PANEL_LEFT_MM = 226
-_SMALLEST_ALONE = 6000  # beyond this scale no building can be made out, so a detail is added
+_SMALLEST_ALONE = 5000  # beyond this scale no building can be made out, so a detail is added
 _DETAIL_SCALE = 1500
 _DETAIL_SHARE = 0.38
 
@@ -54,11 +53,11 @@ def site_drawing(results: Results, progress: Progress) -> Paper:
 
 def raster_map(results: Results, name: str, progress: Progress) -> Paper:
     """To fit across an upright page."""
-    paper = Paper(186, 135, 170, progress)
-    view = View.fitting((LEFT_MM, BELOW_MM, 140, 134), _subject_m(results, name))
+    paper = Paper(186, 122, 170, progress)
+    view = View.fitting((LEFT_MM, BELOW_MM, 140, 121), _subject_m(results, name))
     legend = _draw_view(paper, view, results, name, False, [])
     draw_scale(paper, view, results.model.site.metres_per_unit, length_unit(results), "")
-    draw_legend(paper, legend, 143, 186, 135)
+    draw_legend(paper, legend, 143, 186, 122)
     return paper
 
 
@@ -85,7 +84,8 @@ def map_views(results: Results, name: str, room_mm: Box) -> list[View]:
 def _draw_view(
     paper: Paper, view: View, results: Results, name: str, by_category: bool, details: list[View]
 ) -> Legend:
-    model, contours, room = results.model, results.maps.get(name), Room(view)
+    model, contours = results.model, results.maps.get(name)
+    room = layers.room_for_labels(view, results)
     outline = model.buildings.outline if model.buildings else None
     by_category = by_category and results.assessment is not None
     paper.clip_mm = view.frame_mm
@@ -97,14 +97,16 @@ def _draw_view(
         site += layers.draw_outlines(paper, view, outline)
     if contours:
         colours += layers.draw_contours(paper, view, contours)
+    if outline is not None and by_category:
+        layers.draw_damaged(paper, view, results, outline, 0.6)  # or close contours would hide them
     site += layers.draw_works(paper, view, results) + layers.draw_points(paper, view, results)
+    for detail in details:
+        layers.draw_detail_box(paper, room, detail)
     site += layers.label_chainages(paper, room, results)
     if contours:
-        layers.label_contours(paper, room, results, contours)
+        layers.label_contours(paper, room, contours)
     if outline is not None and by_category:
         categories = layers.mark_categories(paper, view, results, outline)
-    for detail in details:
-        layers.draw_detail_box(paper, view, detail)
     paper.clip_mm = None
     draw_frame(paper, view, model.site.metres_per_coordinate)
     return {

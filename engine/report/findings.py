@@ -67,12 +67,13 @@ def needing_attention(results: Results) -> Listing | None:
 
 def warnings_of(results: Results) -> list[str]:
     """The study's, and then any that only a scenario has."""
-    own = list(results.summary["warnings"])
+    own, study_name = list(results.summary["warnings"]), results.model.study.name
     return own + [
         f'Scenario "{name}": {text}'
         for name, scenario in results.scenarios.items()
         for text in scenario.summary["warnings"]
-        if not any(text in said for said in own)
+        if text.replace(scenario.model.study.name, study_name) not in own
+        and not any(text in said for said in own)
     ]
 
 

@@ -40,6 +40,9 @@ class Room:
     taken_mm: list[FloatArray] = field(default_factory=list)
     spared_mm: FloatArray = field(default_factory=lambda: np.zeros((0, 2)))  # not to be covered
 
+    def covers(self, xy_mm: FloatArray, radius_mm: float) -> int:
+        return int((np.hypot(*(self.spared_mm - xy_mm).T) < radius_mm).sum())
+
     def claim(self, xy_mm: FloatArray, apart_mm: float) -> bool:
         if not self.view.holds(xy_mm, 4):
             return False
@@ -50,7 +53,7 @@ class Room:
 
 
 def upright(direction: FloatArray) -> float:
-    return float((np.degrees(np.arctan2(direction[1], direction[0])) + 90) % 180 - 90)
+    return float((np.degrees(np.arctan2(direction[1], direction[0])) + 88) % 180 - 88)
 
 
 def chainage_marks(axis: Axis, step_m: float) -> Iterator[tuple[float, FloatArray, FloatArray]]:

@@ -74,12 +74,17 @@ def draw_contours(paper: Paper, view: View, contours: Contours) -> list[Entry]:
     return entries
 
 
-def label_contours(paper: Paper, room: Room, results: Results, contours: Contours) -> None:
-    if (buildings := results.model.buildings) and results.assessment:
-        harmed = buildings.outline[results.assessment.category != 0]
-        # A label could hide a small building whole.
-        harmed = harmed[room.view.meets(harmed) & _specks(harmed, room.view, 6)]
-        room.spared_mm = room.view.on_paper(shapely.get_coordinates(shapely.centroid(harmed)))
+def room_for_labels(view: View, results: Results) -> Room:
+    """A label could hide the whole of a small building that is damaged."""
+    buildings, assessed = results.model.buildings, results.assessment
+    if buildings is None or assessed is None:
+        return Room(view)
+    harmed = buildings.outline[assessed.category != 0]
+    harmed = harmed[view.meets(harmed) & _specks(harmed, view, 6)]
+    return Room(view, spared_mm=view.on_paper(shapely.get_coordinates(shapely.centroid(harmed))))
+
+
+def label_contours(paper: Paper, room: Room, contours: Contours) -> None:
     for label in contour_labels(contours, room, paper.progress):
         _write(paper, label, 5.5, color=CONTOUR_COLOUR, weight="bold")
 
@@ -105,12 +110,15 @@ def draw_works(paper: Paper, view: View, results: Results) -> list[Entry]:
 
 def label_chainages(paper: Paper, room: Room, results: Results) -> list[Entry]:
     view, unit_m = room.view, results.model.site.metres_per_unit
-    step_m = round_up(18 * view.m_per_mm / unit_m) * unit_m
+    step_m = round_up(15 * view.m_per_mm / unit_m) * unit_m
     before = len(room.taken_mm)
     for tunnel in results.model.tunnels:
         for chainage_m, xy_m, right in chainage_marks(tunnel.axis, step_m):
             text, at_mm = f"Ch {plain(round(chainage_m / unit_m, 3))}", view.on_paper(xy_m)
-            beside_mm = at_mm + right * (2.2 + 0.62 * len(text))
+            out_mm = 2.2 + 0.62 * len(text)
+            hidden = [room.covers(at_mm + side * out_mm, out_mm - 1) for side in (right, -right)]
+            right = -right if hidden[0] > hidden[1] else right
+            beside_mm = at_mm + right * out_mm
             if view.holds(at_mm) and room.claim(beside_mm, 9):
                 paper.line(*(at_mm + np.outer([-1.3, 1.8], right)).T, lw=0.7)
                 _write(paper, Label(beside_mm[0], beside_mm[1], text, upright(right)), 5.2)
@@ -138,11 +146,18 @@ def draw_outlines(paper: Paper, view: View, outline: GeometryArray) -> list[Entr
 def draw_categories(paper: Paper, view: View, results: Results, outline: GeometryArray) -> None:
     category = results.assessment.category if results.assessment else np.zeros(0)
     _footprints(paper, view, outline[category == 0], CATEGORY_COLOURS[0], "#8f8d86", 0.25)
-    for number in range(1, len(DAMAGE)):
-        _footprints(paper, view, outline[category == number], CATEGORY_COLOURS[number], INK, 0.35)
+    draw_damaged(paper, view, results, outline, 1)
+
+
+def draw_damaged(
+    paper: Paper, view: View, results: Results, outline: GeometryArray, opacity: float
+) -> None:
+    """Every building that is not known to be in category 0, with the worst on top."""
+    category = results.assessment.category if results.assessment else np.zeros(0)
     clash, unknown = _without_category(results)
-    _footprints(paper, view, outline[unknown], UNCLASSIFIED_COLOUR, INK, 0.35)
-    _footprints(paper, view, outline[clash], CLASH_COLOUR, INK, 0.35)
+    groups = [(category == n, CATEGORY_COLOURS[n]) for n in range(1, len(DAMAGE))]
+    for these, colour in [*groups, (unknown, UNCLASSIFIED_COLOUR), (clash, CLASH_COLOUR)]:
+        _footprints(paper, view, outline[these], f"{colour}{round(255 * opacity):02x}", INK, 0.35)
 
 
 def mark_categories(
@@ -174,10 +189,14 @@ def mark_categories(
     return entries
 
 
-def draw_detail_box(paper: Paper, view: View, detail: View) -> None:
-    (left, bottom), (right, top) = view.on_paper(np.reshape(detail.bounds_m, (2, 2)))
+def draw_detail_box(paper: Paper, room: Room, detail: View) -> None:
+    (left, bottom), (right, top) = room.view.on_paper(np.reshape(detail.bounds_m, (2, 2)))
     paper.box((left, bottom, right, top), lw=0.9)
-    _write(paper, Label((left + right) / 2, top + 1.8, "Detail"), 6.5, weight="bold")
+    side, x = (1, right) if left < room.view.frame_mm[0] + 16 else (-1, left)
+    y = top - 4 if top > room.view.frame_mm[3] - 8 else top + 4
+    paper.line([x, x + 5 * side], [top, y], lw=0.6)
+    _write(paper, Label(x + 9 * side, y, "Detail"), 6.5, weight="bold")
+    room.taken_mm.append(np.array([x + 9 * side, y]))
 
 
 def _without_category(results: Results) -> tuple[BoolArray, BoolArray]:

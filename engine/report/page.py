@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cache
@@ -26,6 +27,7 @@ from .sheets import calculation_sheets
 from .text import column_texts, is_number, length_unit, printable, scenario_of
 
 TEMPLATES = Path(__file__).resolve().parents[2] / "resources" / "report"
+_PRINTED_NUMBER = re.compile(r"[<>≥≤]? ?[-+−]?[\d,.]+")
 
 
 @dataclass(frozen=True)
@@ -117,7 +119,15 @@ def _table(listing: Listing) -> _Table:
         listing.caption,
         list(listing.headings),
         list(zip(*map(column_texts, columns), strict=True)),
-        [any(map(is_number, column)) for column in columns],
+        [_is_numeric(column) for column in columns],
+    )
+
+
+def _is_numeric(column: tuple[object, ...]) -> bool:
+    """Whether it lines up on the right. A stage may have printed its own numbers."""
+    texts = [cell for cell in column if isinstance(cell, str)]
+    return any(map(is_number, column)) or (
+        bool(texts) and all(map(_PRINTED_NUMBER.fullmatch, texts))
     )
 
 

@@ -69,7 +69,7 @@ class Paper:
         self, text: str, width_mm: float, size: float, most: int, weight: str = "normal"
     ) -> list[str]:
         """At most so many lines, measured to fit."""
-        font = FontProperties(fonts(), size=size, weight=weight)
+        font = FontProperties(family=fonts(), size=size, weight=weight)
         width = width_mm * self.figure.dpi / MM_PER_INCH
         measure = self._renderer.get_text_width_height_descent
         text = shortened(text, 150 * most)

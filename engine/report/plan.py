@@ -46,7 +46,10 @@ class Plans:
         beyond_m = view.bounds_m + 2 * view.m_per_mm * np.array([-1, -1, 1, 1])
 
         def drawn(shapes: GeometryArray) -> str:
-            return svg_path(shapely.clip_by_rect(shapes[view.meets(shapes)], *beyond_m), view)
+            cut = shapely.clip_by_rect(shapes[view.meets(shapes)], *beyond_m)
+            return svg_path(
+                shapely.simplify(cut, 0.02 * view.m_per_mm, preserve_topology=False), view
+            )
 
         paths = {
             "others": svg_path(self._outline[self._index.query(shapely.box(*beyond_m))], view),

@@ -20,7 +20,7 @@ def worst_first(results: Results) -> IntArray:
             for name, values in results.building_fields.items()
             if name != "bldg_id" and isinstance(values, np.ndarray) and values.dtype.kind == "f"
         ]
-        return np.lexsort([np.arange(results.building_flags.count), *measures[:1]])
+        return np.lexsort([*measures[:1], ~results.building_flags["vib_in_bore"]])
     keys = (
         assessed.flags["clash"],
         np.isnan(assessed.category),

@@ -22,7 +22,7 @@ from .paths import path_of
 from .text import plain
 from .view import Box, View
 
-NO_DATA_COLOUR = "#d9d4cc"
+NO_DATA_COLOUR = "#bdbdbd"  # in stripes, as any flat colour could pass for a class
 _PIXELS_PER_MM = 6
 _WINDOW = 1024  # cells along a side of what is read at a time
 
@@ -40,15 +40,20 @@ def shade(paper: Paper, view: View, results: Results, name: str) -> list[Entry]:
     if not by_bands or may_have_gaps:
         values = raster_in(view, results, name, paper.progress)
         blank = bool(np.isnan(values).any())
-        palette = [(not by_bands and colour) or "none" for colour in colours] + [NO_DATA_COLOUR]
-        pixels = np.where(np.isnan(values), len(colours), _class_of(ramp, values))
+        palette = [(not by_bands and colour) or "none" for colour in colours] + [
+            "none",
+            NO_DATA_COLOUR,
+        ]
+        stripes = np.indices(values.shape, dtype=np.int32).sum(axis=0) % 8 == 0
+        pixels = np.where(np.isnan(values), len(colours) + stripes, _class_of(ramp, values))
         frame = TransformedBbox(Bbox.from_extents(*view.frame_mm), paper.transform)
         image = BboxImage(frame, interpolation="nearest", origin="upper")
         image.set_data((to_rgba_array(palette) * 255).round().astype(np.uint8)[pixels])
         paper.add(image)
     if contours is not None and by_bands:
         entries = _shade_bands(paper, view, contours, ramp)
-    return entries + [_swatch(NO_DATA_COLOUR, "No data")] * blank
+    no_data = Entry("No data", area={"fill": "white", "pen": "#999999", "hatch": "/////"})
+    return entries + [no_data] * blank
 
 
 def raster_bounds_m(results: Results, name: str) -> Box:

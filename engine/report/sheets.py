@@ -26,7 +26,8 @@ from .plan import Plan, Plans
 from .text import DASH, fixed, plain
 from .working import Working, working
 
-_MOST_LINES = 24
+_MOST_LINES = 16
+_CLASSES = ("contour_mm", "rankin")
 _PRINTED_ELSEWHERE = {"bldg_id", "category", "damage", "phase", "special", "strain_pct"}
 _PRINTED_ELSEWHERE |= {"s_max_mm", "s_surf_mm", "slope_pct", "beam_h_m", "found_m"}
 
@@ -42,6 +43,7 @@ class CalculationSheet:
     reasons: list[str]
     flags: Facts
     facts: dict[str, Facts]
+    others: Facts
     plan: Plan
     no_strain: str = ""  # why there is nothing below
     plot: str = ""
@@ -60,19 +62,8 @@ def calculation_sheets(
     plans = Plans(results, buildings.outline, progress)
     for done, index in enumerate(which.tolist()):
         progress.report(done / len(which))
-        category = assessed.category[index]
-        if assessed.flags["clash"][index]:
-            kind, verdict = "clash", "Clash with a bore"
-        elif np.isnan(category):
-            kind, verdict = "unknown", "Not classified"
-        else:
-            kind, verdict = (
-                f"{category:.0f}",
-                f"Category {category:.0f}, {DAMAGE[int(category)].lower()}",
-            )
-        explanation = (
-            None if np.isnan(category) else explain(results.model.ground, buildings, index)
-        )
+        kind, verdict = _verdict(assessed, index)
+        explanation = explain(results.model.ground, buildings, index) if kind.isdigit() else None
         flags = [flag for flag, marked in results.building_flags.raised.items() if marked[index]]
         yield CalculationSheet(
             str(buildings.names[index]),
@@ -86,15 +77,26 @@ def calculation_sheets(
                 "Nearest tunnel, in plan": _nearest_tunnel(results, buildings, index),
                 "Results": _outcome(results, assessed, index),
             },
+            _other_results(results, index),
             plans.of(index, explanation),
-            **_strain(results, explanation) if explanation else {},
+            **_strain(results, explanation, progress) if explanation else {},
             no_strain="" if explanation else _why_no_strain(results, buildings, index, kind),
         )
 
 
-def _strain(results: Results, explanation: Explanation) -> dict[str, Any]:
+def _verdict(assessed: Assessment, index: int) -> tuple[str, str]:
+    if assessed.flags["clash"][index]:
+        return "clash", "Clash with a bore"
+    if np.isnan(assessed.category[index]):
+        return "unknown", "Not classified"
+    category = int(assessed.category[index])
+    return str(category), f"Category {category}, {DAMAGE[category].lower()}"
+
+
+def _strain(results: Results, explanation: Explanation, progress: Progress) -> dict[str, Any]:
     figure = Figure(figsize=(5.6, 3.3), dpi=130)
     draw_line(figure, explanation)
+    progress.check()
     line, site = explanation.governing, results.model.site
     start, end = ("({:.2f}, {:.2f})".format(*site.place(*xy_m)) for xy_m in line.geometry.coords)
     ranked = sorted(explanation.lines, key=lambda other: -other.strain_pct)
@@ -172,16 +174,20 @@ def _nearest_tunnel(results: Results, buildings: Buildings, index: int) -> Facts
 def _outcome(results: Results, assessed: Assessment, index: int) -> Facts:
     slope_pct = assessed.slope_pct[index]
     one_in = f" (1:{100 / slope_pct:.0f})" if slope_pct > 1e-3 else ""
-    facts = [
+    return [
         ("Tensile strain (%)", fixed(assessed.strain_pct[index], 5)),
         ("Settlement at foundation (mm)", fixed(assessed.settlement_mm[index], 2)),
         ("Settlement at surface (mm)", fixed(assessed.surface_mm[index], 2)),
         ("Slope (%)", fixed(slope_pct, 3) + one_in),
+        *((results.labels[name], field_text(results, name, index)) for name in _CLASSES),
     ]
-    return facts + [
+
+
+def _other_results(results: Results, index: int) -> Facts:
+    return [
         (results.labels.get(name, name), text)
         for name in results.building_fields
-        if name not in _PRINTED_ELSEWHERE
+        if name not in (*_PRINTED_ELSEWHERE, *_CLASSES)
         and (text := field_text(results, name, index)) not in (DASH, "")
     ]
 

@@ -13,7 +13,7 @@ from ..arrays import BoolArray, FloatArray, GeometryArray
 
 Box = tuple[float, float, float, float]  # left, bottom, right, top
 
-_SCALES = (1, 1.25, 1.5, 2, 2.5, 3, 4, 5, 6, 7.5)
+_SCALES = (1, 1.25, 1.5, 2, 2.5, 3, 4, 5, 6, 7, 8)
 _LARGEST_SCALE = 100
 _MARGIN_MM = 6
 

@@ -43,7 +43,7 @@ def write_workbook(path: Path, results: Results, progress: Progress) -> None:
     for name, heading in _OTHER_SHEETS.items():
         if name in results.layers:
             fields = results.layers[name].fields
-            if "building" in fields:
+            if name == "scenarios":
                 rank = dict(
                     zip(results.building_fields["bldg_id"][order], range(len(order)), strict=True)
                 )
@@ -69,7 +69,10 @@ def _building_columns(results: Results, order: np.ndarray) -> Iterator[Column]:
         yield _result_column(results, name, values)
     for name in fields:
         if name not in ours:
-            yield Column(name, fields[name], is_input=True)
+            values = fields[name]
+            if values.dtype == np.float32:  # or 12.13 would read as 12.13000011
+                values = pd.Series(values.to_numpy().astype(str).astype(float))
+            yield Column(name, values, is_input=True)
 
 
 def _result_column(results: Results, name: str, values: pd.Series) -> Column:
