@@ -32,6 +32,7 @@ from .stretches import Stretch, design_k
 LEAST_READINGS = 3  # two unknowns, and one more to judge the scatter by
 LEAST_IN_ZONE = 4
 _FELT_MM = 0.01  # for 1% of volume loss
+_ALIKE = 1.1  # of many zones, two will have intervals that just miss by chance
 _VALUES = ("volume_loss", "k", "volume_loss_interval", "k_interval")
 
 
@@ -58,7 +59,7 @@ def back_analyse(
         progress.part(0.85, 1),
     )
     overall = refined(Troughs([whole], measured_mm, start[None]).among(sound), progress)
-    found, warnings = _judged(estimate(overall, 0), overall, model, compared.layer.name)
+    found, warnings = _judged(estimate(overall, 0), overall, model, compared)
     overall = replace(overall, values=np.array([[found.volume_loss_pct, np.log(found.k)]]))
 
     zones = []
@@ -84,7 +85,9 @@ def back_analyse(
         "left_out": left_out,
         "zones": zones,
         "by_zone": len(zones) > 1 and any(zone["reason"] is None for zone in zones),
-        "warnings": warnings + _of_knocks(compared, rows, sound, residual_mm),
+        "warnings": warnings
+        + _of_zones(zones, compared)
+        + _of_knocks(compared, rows, sound, residual_mm),
     }
 
 
@@ -117,11 +120,11 @@ def _readings_in(responses: list[Response], k: float, count: int) -> list[int]:
 
 
 def _judged(
-    found: Estimate, fitted: Troughs, model: Model, name: str
+    found: Estimate, fitted: Troughs, model: Model, compared: Comparison
 ) -> tuple[Estimate, list[str]]:
     """The overall values to give, and what to say of them."""
     (low, high), (low_k, high_k) = found.volume_loss_interval, found.k_interval
-    tunnels, warnings = model.ground.of(Tunnel), []
+    name, tunnels, warnings = compared.layer.name, model.ground.of(Tunnel), []
     if high < 0:
         raise InputError(
             f"{name}: with the other sources taken off, the readings show the ground rising over "
@@ -136,12 +139,14 @@ def _judged(
     if found.volume_loss_pct > TUNNEL["volume_loss"].limits[1]:
         raise InputError(
             f"{name}: the readings would need a volume loss of {found.volume_loss_pct:,.0f}%. "
-            "Check to_mm, the tunnel's diameter and face, and that no source is missing."
+            "Check to_mm, the tunnel's diameter and face, that no source is missing, and that "
+            "there are readings near the axis."
         )
-    if low <= 0:
+    peak_mm = found.volume_loss_pct * fitted.responses[0].at(found.k, len(fitted.measured_mm)).max()
+    if low <= 0 or peak_mm < compared.triggers.accuracy_mm:
         warnings.append(
             f"{name}: the readings show no settlement from the tunnel that stands out from their "
-            "scatter. Check to_mm and face."
+            "scatter and their accuracy. Check to_mm and face."
         )
     if not found.separable:
         warnings.append(
@@ -189,6 +194,20 @@ def _values(found: Estimate) -> dict[str, Any]:
         "volume_loss_interval": [round(max(end, 0.0), 4) for end in found.volume_loss_interval],
         "k_interval": [round(end, 4) for end in found.k_interval],
     }
+
+
+def _of_zones(zones: list[dict[str, Any]], compared: Comparison) -> list[str]:
+    fitted = [zone for zone in zones if zone["reason"] is None]
+    intervals = [zone["volume_loss_interval"] for zone in fitted]
+    if not fitted or max(low for low, _ in intervals) <= _ALIKE * min(
+        high for _, high in intervals
+    ):
+        return []
+    losses_pct = [zone["volume_loss"] for zone in fitted]
+    return [
+        f"{compared.layer.name}: the volume loss differs between zones, from {min(losses_pct):.2f} "
+        f"to {max(losses_pct):.2f}%, so the overall value understates some. Use the zones' own."
+    ]
 
 
 def _of_knocks(

@@ -50,8 +50,8 @@ class Troughs:
 
     @property
     def in_trough(self) -> BoolArray:
-        moved_mm = self.moved_mm().sum(axis=1)
-        return moved_mm > _EDGE * moved_mm.max()
+        moved_mm = np.abs(self.moved_mm().sum(axis=1))
+        return moved_mm >= _EDGE * moved_mm.max()
 
     def among(self, chosen: BoolArray) -> Troughs:
         responses = [response.among(chosen) for response in self.responses]

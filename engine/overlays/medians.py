@@ -18,6 +18,7 @@ from .lattice import Lattice
 _MOST_CELLS = 100_000  # of one building; a larger one is sampled at every few cells
 _BATCH_CELLS = 200_000
 _BATCH_BUILDINGS = 2000
+_SQUARE_CELLS = 100_000  # that take as long as reading a square
 _NEIGHBOURHOOD = 1024  # cells; buildings are taken a square at a time, to read each block once
 
 
@@ -41,10 +42,14 @@ def medians_round(
     on = np.flatnonzero(
         (right > 0) & (left < lattice.columns) & (bottom > 0) & (top < lattice.rows)
     )
-    on = on[np.lexsort((left[on], top[on] // _NEIGHBOURHOOD))]
+    squares = np.array([left[on], top[on]]) // _NEIGHBOURHOOD
+    order = np.lexsort(squares)
+    on, new_square = on[order], np.diff(squares[:, order], prepend=np.inf).any(axis=0)
     boxes = np.floor(np.column_stack([top, left, bottom + 1, right + 1])[on]).astype(int)
     cells = (boxes[:, 2:] - boxes[:, :2]).prod(axis=1)
-    work = np.cumsum(cells.clip(_BATCH_CELLS // _BATCH_BUILDINGS, _MOST_CELLS)) // _BATCH_CELLS
+    # Batches are short enough to cancel between, whether the work is cells, outlines or reading.
+    cost = cells.clip(_BATCH_CELLS // _BATCH_BUILDINGS, _MOST_CELLS) + new_square * _SQUARE_CELLS
+    work = np.cumsum(cost) // _BATCH_CELLS
     for batch in np.unique(work):
         progress.report(batch / (work[-1] + 1))
         some = on[work == batch]
