@@ -98,7 +98,7 @@ def _draw_view(
     if contours:
         colours += layers.draw_contours(paper, view, contours)
     if outline is not None and by_category:
-        layers.draw_damaged(paper, view, results, outline, 0.6)  # or close contours would hide them
+        layers.draw_damaged(paper, view, results, outline, 0.7)  # or close contours would hide them
     site += layers.draw_works(paper, view, results) + layers.draw_points(paper, view, results)
     for detail in details:
         layers.draw_detail_box(paper, room, detail)

@@ -10,7 +10,7 @@ from ..chapters import Listing
 from ..damage.categories import CRACKS_MM, DAMAGE, STRAIN_LIMITS_PCT
 from ..flags import meaning
 from ..results import Results
-from .ranking import worst_first
+from .ranking import for_further_work
 from .text import column_texts
 
 MOST_LISTED = 200
@@ -49,11 +49,7 @@ def category_counts(results: Results) -> Listing | None:
 
 def needing_attention(results: Results) -> Listing | None:
     """Those that go on to phase 2 or 3, and those for which that is not known."""
-    assessed = results.assessment
-    if assessed is None:
-        return None
-    order = worst_first(results)
-    order = order[((assessed.phase != 1) | np.isnan(assessed.category))[order]]
+    order = for_further_work(results, with_unknown=True)
     if not len(order):
         return None
     names = [*_LISTED_FIELDS, "flags"]

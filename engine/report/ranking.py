@@ -31,12 +31,12 @@ def worst_first(results: Results) -> IntArray:
     return np.lexsort([-np.nan_to_num(key.astype(float)) for key in reversed(keys)])
 
 
-def for_further_work(results: Results) -> IntArray:
-    """Those that reach phase 2 or 3. An unknown does not take a sheet from a known failure."""
+def for_further_work(results: Results, with_unknown: bool = False) -> IntArray:
+    """Those that reach phase 2 or 3. In a list that is cut short, known failures come first."""
     assessed, buildings = results.assessment, results.model.buildings
     if assessed is None or buildings is None:
         return np.zeros(0, dtype=int)
     order = worst_first(results)
-    order = order[assessed.phase[order] >= 2]
+    order = order[((assessed.phase >= 2) | (with_unknown & np.isnan(assessed.category)))[order]]
     fails = assessed.flags["clash"] | (assessed.category > buildings.rules.acceptable)
     return order[np.argsort(~fails[order], kind="stable")]

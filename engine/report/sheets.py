@@ -101,7 +101,7 @@ def _strain(results: Results, explanation: Explanation, progress: Progress) -> d
     start, end = ("({:.2f}, {:.2f})".format(*site.place(*xy_m)) for xy_m in line.geometry.coords)
     ranked = sorted(explanation.lines, key=lambda other: -other.strain_pct)
     strains = [
-        f"{'across' if other.name == 'worst' else other.name} {other.strain_pct:.4f}"
+        f"{'across' if other.name == 'worst' else other.name}: {other.strain_pct:.4f}"
         for other in ranked[:_MOST_LINES]
     ]
     if len(ranked) > _MOST_LINES:
