@@ -1,5 +1,6 @@
 """A site in a real QGIS project, the plugin loaded beside it, and a user's hands."""
 
+import gc
 import json
 import time
 
@@ -88,6 +89,7 @@ class User:
         self.panel = panel
 
     def click(self, button):
+        QCoreApplication.processEvents()
         assert button.isVisible() and button.isEnabled()
         button.click()
 
@@ -144,6 +146,13 @@ def wait_until(condition):
         assert time.monotonic() < give_up
         QCoreApplication.processEvents()
         time.sleep(0.01)
+
+
+@pytest.fixture(autouse=True, scope="module")
+def collected(qgis_app):
+    """A layer that a caught error keeps alive would crash if it outlived QGIS."""
+    yield
+    gc.collect()
 
 
 @pytest.fixture

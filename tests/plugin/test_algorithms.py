@@ -1,6 +1,8 @@
+import gc
 import json
 import math
 import re
+import weakref
 from pathlib import Path
 
 import numpy as np
@@ -205,6 +207,24 @@ def test_the_assessment_step_matches_the_whole_job(run, layers, site):
     assert str(shapeless["category"]) in ("NULL", "None")
     assert step["ZONES"].featureCount() > 0
     assert step["OUTPUT"].crs() == site.houses.crs()
+
+
+@pytest.mark.parametrize("volume_loss", [1, None])
+def test_a_run_leaves_no_context_to_the_garbage_collector(plugin, project, layers, volume_loss):
+    """It would be deleted on whichever thread next collects, which crashes QGIS."""
+    context = QgsProcessingContext()
+    context.setProject(project)
+    alive, algorithm = weakref.ref(context), plugin.provider.algorithm("raster")
+    parameters = layers | {"TUNNEL_VOLUME_LOSS": volume_loss, "OUTPUT": "TEMPORARY_OUTPUT"}
+    gc.disable()
+    try:
+        assert algorithm.run(parameters, context, Log())[1] == bool(volume_loss)
+        del context
+        before = alive() is None
+        gc.collect()
+        assert before == (alive() is None)  # QGIS itself keeps a failed run's for good
+    finally:
+        gc.enable()
 
 
 def test_cad_export_refuses_degrees(run, site):

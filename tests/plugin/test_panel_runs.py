@@ -26,8 +26,19 @@ def test_two_clicks_and_three_numbers_give_a_labelled_map(site, user, project):
     assert houses.bldg_id.tolist() == ["H1", "H2", "H3", "H4", "H5"]
     assert houses.s_max_mm[0] == pytest.approx(PEAK_MM, abs=0.01)
     assert project.mapLayersByName("Settlement contours")[0].labelsEnabled()
+    assert not project.layerTreeRoot().findLayer(site.houses.id()).isVisible()
     assert "5 buildings" in user.panel.results.headlines.text()
     assert user.panel.iface.canvas.extent().contains(QgsPointXY(EAST, NORTH))
+
+
+def test_a_missing_value_is_named_in_the_panels_words_until_it_is_given(site, user):
+    tunnel = user.add("tunnel")
+    user.fill(tunnel, axis_depth=20, k=0.5)
+    user.click(user.panel.bar.run)
+    user.wait()
+    assert user.panel.bar.notice.text().startswith("Tunnel: volume_loss is missing")
+    user.fill(tunnel, volume_loss=1)
+    assert user.panel.bar.notice.text() == ""
 
 
 def test_the_example_loads_and_runs_in_one_click(user, project):

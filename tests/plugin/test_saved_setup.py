@@ -131,7 +131,7 @@ def test_an_export_gives_the_same_result_on_the_command_line(site, user, project
     settlement_contours.run(study, tmp_path / "out", report=False)
     there = pyogrio.read_dataframe(tmp_path / "out" / "results.gpkg", layer="buildings")
     pd.testing.assert_frame_equal(there, user.result("buildings"), check_exact=True)
-    assert (there.bldg_id.tolist(), there.height.tolist()) == (["2", "3", "5"], [6, 30, 9])
+    assert (there.bldg_id.tolist(), there.height.tolist()) == ([2, 3, 5], [6, 30, 9])
 
 
 def test_import_then_export_loses_no_key(user, study):

@@ -14,13 +14,12 @@ from qgis.core import (
     QgsProcessingParameterBoolean,
     QgsProcessingParameterFile,
     QgsProcessingParameterFolderDestination,
-    QgsProject,
 )
 
 from ...engine.study.loading import read_document
 from ..running.gui_thread import on_gui_thread
 from ..running.job import Job
-from ..running.sources import file_behind
+from ..running.on_map import is_on_map, load, release
 from .base import CHECKS, HAZARDS, WHOLE_JOB, Algorithm, Call
 from .of_sections import OfSections
 
@@ -63,21 +62,21 @@ class WritesFolder(Algorithm):
 
     def work(self, call: Call) -> dict[str, Any]:
         folder, project, cancelled = call.output(), call.context.project(), call.feedback.isCanceled
-        on_show = project is not None and _shows(project, folder)
+        on_show = project is not None and is_on_map(folder, project)
         released = []
 
-        def release() -> None:
+        def let_go() -> None:
             if on_show:
-                on_gui_thread(lambda: _release(folder, project), cancelled)
+                on_gui_thread(lambda: release(folder, project), cancelled)
                 released.append(folder)
 
         try:
             results = self.job(call).run(
-                call.engine(release), folder, call.read("Boolean", "REPORT")
+                call.engine(let_go), folder, call.read("Boolean", "REPORT")
             )
         except Exception:
             if released:
-                on_gui_thread(lambda: _load(folder, project), cancelled)
+                on_gui_thread(lambda: load(folder, project), cancelled)
             raise
         has_map = project is not None and QgsApplication.platform() != "qgis_process"
         if released or (has_map and call.read("Boolean", "LOAD")):
@@ -99,26 +98,8 @@ class WritesFolder(Algorithm):
     def postProcessAlgorithm(self, context: QgsProcessingContext, feedback: Any) -> dict[str, Any]:
         if folder := self._to_load:  # within a model, this is not called on the GUI thread
             cancelled = feedback.isCanceled if feedback else lambda: False
-            on_gui_thread(lambda: _load(folder, context.project()), cancelled)
+            on_gui_thread(lambda: load(folder, context.project()), cancelled)
         return {}
-
-
-def _shows(project: QgsProject, folder: Path) -> bool:
-    """Whether it has any results from there. Inputs may be in the same folder."""
-    files = filter(None, map(file_behind, project.mapLayers().values()))
-    return (folder / "results.gpkg").resolve() in {file.resolve() for file in files}
-
-
-def _release(folder: Path, project: QgsProject) -> None:
-    from ..results_group import release_results
-
-    release_results(folder, project)
-
-
-def _load(folder: Path, project: QgsProject) -> None:
-    from ..results_group import load_results
-
-    load_results(folder, project)
 
 
 class RunStudy(WritesFolder):

@@ -11,8 +11,8 @@ from qgis.core import QgsProject
 from qgis.PyQt.QtWidgets import QTabWidget, QWidget
 
 from ...engine.messages import InputError, counted
-from ..results_group import load_results, release_results
-from ..setup.document import copied
+from ..running.on_map import load, release
+from ..setup.document import ProjectLayer, copied
 from ..setup.problems import Level
 from ..setup.state import State
 from ..setup.stored import Setup
@@ -64,23 +64,28 @@ class Panel(QWidget):
         run = Setup(copied(state.study), folder.as_posix(), state.setup.folder)
         systems, released = self.shown.systems_of(run), []
 
-        def release() -> None:
+        def let_go() -> None:
             released.append(folder)
-            release_results(folder, project)
+            release(folder, project)
 
         def done(results: Results) -> None:
+            is_first = state.setup.last_run is None
             self.results.drop_tools()
             state.setup.output = state.setup.output or run.output
             self.shown.keep(run, systems, results)
             self.tabs.setCurrentWidget(self.results)
-            bring_into_view(load_results(folder, project), self.iface.mapCanvas(), zoom)
+            group = load(folder, project)
+            if is_first:
+                group.setExpanded(True)
+                _hide_footprints(run, project)
+            bring_into_view(group, self.iface.mapCanvas(), zoom)
 
         def failed() -> None:
             self._go_to(Level.NEEDED)
             if released and (folder / "results.gpkg").exists():
-                load_results(folder, project)
+                load(folder, project)
 
-        self.bar.start("Settlement Contours", lambda e: job.run(e, folder), done, failed, release)
+        self.bar.start("Settlement Contours", lambda e: job.run(e, folder), done, failed, let_go)
 
     def fit(self) -> None:
         self._check()
@@ -120,3 +125,11 @@ class Panel(QWidget):
 
     def _count_warnings(self, count: int) -> None:
         self.tabs.setTabText(1, f"Results ({counted(count, 'warning')})" if count else "Results")
+
+
+def _hide_footprints(run: Setup, project: QgsProject) -> None:
+    """Their own colour would show through the results', and could be read as a category."""
+    chosen = run.study.get("buildings", {}).get("layer")
+    node = project.layerTreeRoot().findLayer(chosen.id if isinstance(chosen, ProjectLayer) else "")
+    if node is not None:
+        node.setItemVisibilityChecked(False)

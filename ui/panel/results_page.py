@@ -12,7 +12,9 @@ from qgis.PyQt.QtGui import QDesktopServices
 from qgis.PyQt.QtWidgets import QApplication, QGridLayout, QSizePolicy, QToolButton, QWidget
 
 from ...engine.messages import InputError, Note, counted
+from ..running.wheels import import_wheels
 from ..setup.problems import Level
+from ..setup.typed import as_in_panel
 from .cad_dialog import CadDialog
 from .locate import can_locate, locate
 from .run_bar import RunBar
@@ -105,6 +107,7 @@ class ResultsPage(QWidget):
             gone = f"The results are no longer in {folder}. Run the study again."
             self.headlines.setText(gone if folder else "Results appear here after a run.")
             return
+        import_wheels()
         from ...engine.writers.summary import headlines
 
         self.headlines.setText("\n\n".join(headlines(summary | {"warnings": []})))
@@ -119,7 +122,7 @@ class ResultsPage(QWidget):
             go = partial(self._bar.attempt, partial(self._locate, note))
             notice, show = Notice(), button("", "mActionZoomToSelected", "Show on the map", go)
             layout.addLayout(row(notice, show))
-            notice.say(note.text, Level.DOUBT)
+            notice.say(as_in_panel(note.text, self.state.name), Level.DOUBT)
             show.setVisible(can_locate(note))
             self.warnings.append((notice, show))
         if rest := texts[_MOST_WARNINGS:]:

@@ -21,6 +21,7 @@ from ..icons import icon
 from ..running.engine_thread import EngineThread
 from ..setup.problems import Level
 from ..setup.state import State
+from ..setup.typed import as_in_panel
 from .task import Task, explained
 from .widgets import Notice, Text, button, column, row, tip
 
@@ -83,7 +84,8 @@ class RunBar(QWidget):
             self.complain(error)
 
     def complain(self, error: Exception) -> None:
-        self.notice.say(explained(error), None if isinstance(error, Cancelled) else Level.ERROR)
+        text = as_in_panel(explained(error), self.state.name)
+        self.notice.say(text, None if isinstance(error, Cancelled) else Level.ERROR)
 
     def abandon(self) -> None:
         """Its project, or the plugin, is closing."""
@@ -112,6 +114,7 @@ class RunBar(QWidget):
 
     def _refresh(self) -> None:
         state = self.state
+        self.notice.say()  # it was about the set-up as it was
         if self.output.text().strip() != state.setup.output:
             self.output.setText(state.setup.output)
         self.output.setPlaceholderText(f"…/{state.output.parent.name}/{state.output.name}")

@@ -8,11 +8,12 @@ from __future__ import annotations
 
 import threading
 import time
+from collections import deque
 from collections.abc import Callable
-from concurrent.futures import Future, wait
 from typing import ClassVar, TypeVar
 
 from ...engine.progress import Cancelled, Progress
+from .wheels import import_wheels
 
 Outcome = TypeVar("Outcome")
 
@@ -33,8 +34,10 @@ class EngineThread:
     ) -> None:
         self.show, self.cancelled, self._release = show, cancelled, release
         self._stop, self._asked, self._allowed = (threading.Event() for _ in range(3))
-        self._latest = (0.0, "Starting")
-        self.progress = Progress(self._note, self._stop.is_set)
+        # No cycle of references, here or through an error: it would leave Processing's context and
+        # its layers for the garbage collector to delete, at any time and on any thread.
+        latest = self._latest = deque([(0.0, "Starting")], maxlen=1)
+        self.progress = Progress(lambda *report: latest.append(report), self._stop.is_set)
 
     def before_replacing(self) -> None:
         """For the engine to call. Past this point the work can no longer be cancelled."""
@@ -43,33 +46,39 @@ class EngineThread:
             self.progress.check()
 
     def run(self, work: Callable[[], Outcome]) -> Outcome:
-        outcome: Future[Outcome] = Future()
+        outcomes: list[Outcome] = []
+        errors: list[BaseException] = []
         earlier = self._winding_down.copy()
 
         def work_and_keep() -> None:
             try:
                 for other in earlier:  # it may still hold the lock on our output folder
                     other.join()
-                outcome.set_result(work())
+                import_wheels()
+                outcomes.append(work())
             except BaseException as error:
-                outcome.set_exception(error)
+                errors.append(error)
 
         thread = threading.Thread(target=work_and_keep, name="settlement-contours")
         thread.start()
         try:
-            self._wait_for(outcome)
+            self._wait_for(thread)
         except BaseException:
             self._stop.set()
             self._winding_down[:] = [t for t in (*self._winding_down, thread) if t.is_alive()]
             raise
-        thread.join()
-        return outcome.result()
+        if errors:
+            raise errors.pop()
+        return outcomes[0]
 
-    def _wait_for(self, outcome: Future[Outcome]) -> None:
+    def _wait_for(self, thread: threading.Thread) -> None:
         shown, give_up_at = None, None
-        while not wait([outcome], _POLL_S).done:
-            if shown != self._latest:
-                shown = self._latest
+        while True:
+            thread.join(_POLL_S)
+            if not thread.is_alive():
+                return
+            if shown != self._latest[0]:
+                shown = self._latest[0]
                 self.show(*shown)
             if self._allowed.is_set():
                 continue
@@ -82,6 +91,3 @@ class EngineThread:
             elif self._asked.is_set():
                 self._release()
                 self._allowed.set()
-
-    def _note(self, fraction: float, stage: str) -> None:
-        self._latest = (fraction, stage)

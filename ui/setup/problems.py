@@ -63,7 +63,8 @@ def problems_of(section: Section, entry: dict[str, Any], state: State) -> dict[s
         elif not has(key) and not _excused(section, key, entry, state):
             groups = [group for group in _ONE_OF.get(section.key, ()) if group[0] == key]
             if parameter.required or any(not any(map(has, group)) for group in groups):
-                problems[key] = Problem(Level.NEEDED, f"Needed. {parameter.help}")
+                help = parameter.help.partition(" Needed when")[0]
+                problems[key] = Problem(Level.NEEDED, f"Needed. {help}")
     return problems
 
 

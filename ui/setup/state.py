@@ -26,6 +26,7 @@ class State(QObject):
         self.project = project
         self.setup = Setup()
         self.refusal = ""  # why the project's set-up cannot be opened; it is then never written
+        self._stored = ""  # the project's entry, as last read or written here
         self._signals = (
             (project.readProject, self._read),
             (project.cleared, self._read),
@@ -42,6 +43,11 @@ class State(QObject):
     @property
     def study(self) -> Document:
         return self.setup.study
+
+    @property
+    def name(self) -> str:
+        """What messages call the study, and its title if it has none."""
+        return self.project.baseName() or "Settlement study"
 
     @property
     def unit(self) -> str:
@@ -66,15 +72,14 @@ class State(QObject):
         project, study = self.project, (setup or self.setup).study
         return Job.of_layers(
             with_sources(with_full_paths(study, self.folder), project),
-            project.baseName() or "Settlement study",
+            self.name,
             self.folder,
             ProjectReprojection(project.transformContext(), project.crs()),
         )
 
     def touch(self) -> None:
         """Call it after any change to the set-up."""
-        if not self.refusal:
-            write_setup(self.setup, self.project)
+        self._write()
         self.changed.emit()
 
     def replace(self, setup: Setup) -> None:
@@ -83,6 +88,7 @@ class State(QObject):
         self.touch()
 
     def _read(self, *_: object) -> None:
+        self._stored = self.project.readEntry(*ENTRY)[0]
         try:
             self.setup, self.refusal = read_setup(self.project), ""
         except InputError as error:
@@ -93,8 +99,13 @@ class State(QObject):
 
     def _rewrite(self, *_: object) -> None:
         """The project may be going to another folder, which changes every relative path."""
-        if not self.refusal and self.project.readEntry(*ENTRY)[0]:
+        if self._stored and self._stored == self.project.readEntry(*ENTRY)[0]:
+            self._write()
+
+    def _write(self) -> None:
+        if not self.refusal:
             write_setup(self.setup, self.project)
+            self._stored = self.project.readEntry(*ENTRY)[0]
 
 
 def documents() -> Path:

@@ -6,6 +6,7 @@ import re
 from typing import Any
 
 from ...engine.study.parameter import Parameter, Takes
+from ...engine.study.sections import SECTIONS
 from ...engine.units import METRES_PER_UNIT
 
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?", re.ASCII)
@@ -38,3 +39,11 @@ def typed_value(parameter: Parameter, text: str) -> Any:
     if Takes.YES_NO in parameter.takes and text.lower() in ("yes", "no"):
         return text.lower() == "yes"
     return text or None
+
+
+def as_in_panel(message: str, study_name: str) -> str:
+    """The engine names a section as a study file does, which a user of the panel never sees."""
+    message = re.sub(rf"^{re.escape(study_name)}(, (?=\[)|: )", "", message)
+    for key, section in SECTIONS.items():
+        message = message.replace(f"[[{key}]]" if section.several else f"[{key}]", section.label)
+    return message.replace("[[scenario]]", "Scenario")

@@ -1,0 +1,25 @@
+"""Results on the map. What styles them imports NumPy, so it waits until there are some."""
+
+from pathlib import Path
+
+from qgis.core import QgsLayerTreeGroup, QgsProject
+
+from .sources import file_behind
+
+
+def is_on_map(folder: Path, project: QgsProject) -> bool:
+    """Whether the project has results from there. Inputs may be in the same folder."""
+    files = {file.resolve() for file in map(file_behind, project.mapLayers().values()) if file}
+    return any((folder / name).resolve() in files for name in ("results.gpkg", "settlement.tif"))
+
+
+def release(folder: Path, project: QgsProject) -> None:
+    from ..results_group import release_results
+
+    release_results(folder, project)
+
+
+def load(folder: Path, project: QgsProject) -> QgsLayerTreeGroup:
+    from ..results_group import load_results
+
+    return load_results(folder, project)
