@@ -21,7 +21,9 @@ def expand(counts: IntArray) -> tuple[IntArray, IntArray]:
 
 def run_starts(run: IntArray) -> IntArray:
     """Where each run of equal numbers begins."""
-    return np.flatnonzero(np.diff(run, prepend=run[:1] - 1))
+    begins = np.ones(len(run), dtype=bool)
+    np.not_equal(run[1:], run[:-1], out=begins[1:])
+    return np.flatnonzero(begins)
 
 
 def run_max(values: FloatArray, run: IntArray, count: int, empty: float = 0.0) -> FloatArray:

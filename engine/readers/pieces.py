@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 import numpy as np
+import shapely
 
 from ..arrays import FloatArray
 
@@ -39,8 +40,6 @@ def join_pieces(pieces: Sequence[FloatArray], tolerance_m: float = 0.05) -> list
 
 def _partners(pieces: Sequence[FloatArray], tolerance_m: float) -> dict[int, int]:
     """For each end that meets just one other, that end. Piece i has ends 2i and 2i + 1."""
-    from scipy.spatial import cKDTree
-
     # A sliver has both ends at one joint, which would pass for a junction and break the run.
     ends = [
         2 * index + last
@@ -50,8 +49,8 @@ def _partners(pieces: Sequence[FloatArray], tolerance_m: float) -> dict[int, int
     ]
     if not ends:
         return {}
-    xy_m = np.array([pieces[end // 2][-(end % 2), :2] for end in ends])
-    distance_m, nearest = cKDTree(xy_m).query(xy_m, k=3)
-    in_pair = (distance_m <= tolerance_m).sum(axis=1) == 2  # itself and one more
-    other = np.where(nearest[:, 0] == np.arange(len(ends)), nearest[:, 1], nearest[:, 0])
-    return {ends[i]: ends[other[i]] for i in np.flatnonzero(in_pair & in_pair[other])}
+    points = shapely.points([pieces[end // 2][-(end % 2), :2] for end in ends])
+    one, other = shapely.STRtree(points).query(points, "dwithin", tolerance_m)
+    in_pair = np.bincount(one, minlength=len(ends)) == 2  # itself and one more
+    joined = (one != other) & in_pair[one] & in_pair[other]
+    return {ends[i]: ends[j] for i, j in zip(one[joined], other[joined], strict=True)}

@@ -47,7 +47,8 @@ def find_fixes(
 
     def find(trials: Trials, which: IntArray) -> FloatArray:
         def share(some: IntArray, variation: Variation) -> FloatArray:
-            return share_of_limit(*trials.strain_and_slope_pct(some, variation), acceptable)
+            strain_pct, slope_pct = trials.strain_and_slope_pct(some, variation)
+            return share_of_limit(strain_pct, slope_pct, acceptable)
 
         def with_loss(some: IntArray, loss_pct: FloatArray) -> FloatArray:
             return share(some, Variation.of(len(some), volume_loss_pct=loss_pct))

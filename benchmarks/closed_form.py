@@ -1,4 +1,4 @@
-"""The same answers, worked out as an engineer who knows NumPy and SciPy would first write them."""
+"""The tunnel raster, as an engineer who knows NumPy and SciPy would first write it."""
 
 from __future__ import annotations
 
@@ -8,16 +8,16 @@ from scipy.special import ndtr
 from settlement_contours.engine.sources.drive import Axis
 
 WINDOW_WIDTHS = 4.5  # the narrowest window that keeps the sum within 0.01 mm
-SEGMENT_M = 10.0
 
 
 def segments(axis: Axis) -> list[tuple[complex, complex, float, float]]:
-    """Each drive in lengths of 10 m: start, end, trough width, and volume lost per metre."""
+    """Each drive between its vertices, 10 m apart: start, end, trough width, and volume lost per metre."""
     found = []
     for drive in np.unique(axis.drive):
         own = axis.drive == drive
         along_m = np.r_[0, np.cumsum(axis.length_m[own])]
-        ends_m = np.linspace(0, along_m[-1], round(along_m[-1] / SEGMENT_M) + 1)
+        heading = np.angle(np.diff(axis.x_m[own] + 1j * axis.y_m[own])[:, 0])
+        ends_m = along_m[np.r_[True, np.abs(np.diff(heading)) > 1e-7, True]]
         x_m, y_m, depth_m = (
             np.r_[v[own, 0], v[own, 1][-1]] for v in (axis.x_m, axis.y_m, axis.depth_m)
         )
