@@ -90,6 +90,7 @@ def make_layout(folder: Path, project: QgsProject) -> QgsPrintLayout:
             label.setFont(_font(size_pt, bold))
         _place(label, name, box)
     fill_layout(layout, group, summary)
+    layout.undoStack().stack().clear()  # or Undo would take the sheet apart
     project.layoutManager().addLayout(layout)
     return layout
 
@@ -148,6 +149,8 @@ def _add_legend(layout: QgsPrintLayout, map_item: QgsLayoutItemMap) -> None:
     legend.setAutoUpdateModel(False)
     legend.model().rootGroup().removeAllChildren()
     legend.setLegendFilterByMapEnabled(True)
+    # QGIS would otherwise wait for Refresh to list a layer that has been switched on.
+    layout.project().layerTreeRoot().visibilityChanged.connect(layout.refresh)
     legend.setBackgroundEnabled(False)
     legend.setSymbolHeight(3.5)
     styles = QgsLegendStyle.Style

@@ -47,7 +47,10 @@ def draw_line(figure: Figure, explanation: Explanation) -> None:
         panel.ticklabel_format(useOffset=False, style="plain")
         panel.locator_params(nbins=5)
         panel.tick_params(labelsize=8)
+        # Matplotlib measures every tick to place what is left to it, even an empty title.
         panel.yaxis.set_label_coords(-0.58 / (width_in - 1.1), 0.5)
+        panel.xaxis.set_label_coords(0.5 + 0.4 / width_in, 0.22 / height_in, figure.transFigure)
+        panel.set_title("", y=1)
         panel.grid(color=GRID_COLOUR, linewidth=0.6)
         panel.set_axisbelow(True)
     for number, ends_m in enumerate(zones.ends_m):
@@ -129,5 +132,6 @@ def _draw_deflection(panel: Axes, explanation: Explanation) -> Line2D:
         va="bottom" if above else "top",
         size=9,
         color=INK_COLOUR,
+        bbox={"facecolor": "white", "alpha": 0.8, "linewidth": 0, "pad": 1},
     )
     return chord

@@ -99,7 +99,9 @@ def _look(results: Results, name: str, fields: pd.DataFrame) -> tuple[str, str]:
         case "bands" | "envelope_bands":
             return _by_rules(_band_rules(fields)), ""
         case "buildings":
-            return _by_rules(_building_rules(results, fields)), ""
+            # Where footprints overlap, the worse is on top.
+            order = '"category"' if "category" in fields else ""
+            return _by_rules(_building_rules(results, fields), order), ""
         case "zones":
             modes = {"hogging": palette.HOGGING_COLOUR, "sagging": palette.SAGGING_COLOUR}
             edge = _line(_WHITE, 0.9)
@@ -205,13 +207,13 @@ def _reading_rules(fields: pd.DataFrame) -> list[Rule]:
     return rules
 
 
-def _by_rules(rules: list[Rule]) -> str:
+def _by_rules(rules: list[Rule], order: str = "") -> str:
     tests = "".join(
         f'<rule key="rule{n}" symbol="{n}" filter="{_text(test)}" label="{_text(label)}"/>'
         for n, (test, label, _) in enumerate(rules)
     )
     symbols = "".join(_symbol(n, layers) for n, (_, _, layers) in enumerate(rules))
-    return _xml("rules.xml", rules=tests, symbols=symbols)
+    return _xml("rules.xml", rules=tests, symbols=symbols, order=order, ordered=int(bool(order)))
 
 
 def _single(layers: str) -> str:

@@ -6,8 +6,8 @@
                      bufferColor="255,255,255,255" bufferOpacity="0.9" bufferJoinStyle="128"/>
       </text-style>
       <!-- Curved, on the line itself, and repeated so that one is always in view. -->
-      <placement placement="3" placementFlags="1" repeatDistance="170" repeatDistanceUnits="MM"
-                 maxCurvedCharAngleIn="25" maxCurvedCharAngleOut="-25" priority="5"
+      <placement placement="3" placementFlags="1" repeatDistance="120" repeatDistanceUnits="MM"
+                 maxCurvedCharAngleIn="35" maxCurvedCharAngleOut="-35" priority="5"
                  lineAnchorPercent="0.5" lineAnchorType="0"/>
       <rendering drawLabels="1" obstacle="0" upsidedownLabels="0" minFeatureSize="6"/>
       <dd_properties>

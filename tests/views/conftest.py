@@ -23,7 +23,7 @@ FOOTPRINTS = {
     "piled": shapely.box(-6, -30, 6, -18),
     "far": shapely.box(70, 0, 82, 12),
     "wall": shapely.LineString([(-30, 0), (-8, 0)]),
-    "shed": shapely.box(20, 2, 26, 8),  # within the first
+    "shed": shapely.box(24.5, 2, 27.5, 8),  # within the first
 }
 
 

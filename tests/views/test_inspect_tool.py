@@ -78,7 +78,7 @@ def test_building_over_a_gap_is_not_classified(gappy, desktop, inspect):
 def test_clicking_again_reaches_a_building_that_is_underneath(street, desktop, inspect):
     tool = inspect(street.model)
     for name in ("shed", "hog&lt;", "shed"):
-        desktop.click(EAST + 23, NORTH + 5)
+        desktop.click(EAST + 26, NORTH + 5)
         assert name in tool.window.verdict.text()
 
 

@@ -13,6 +13,13 @@ def words(layout):
     return "\n".join(label.currentText() for label in labels)
 
 
+def printed_legend(layout):
+    QgsLayoutExporter(layout).renderPageToImage(0, dpi=30)
+    model = layout.itemById("Legend").model()
+    entries = [e for node in model.rootGroup().findLayers() for e in model.layerLegendNodes(node)]
+    return {entry.data(Qt.ItemDataRole.DisplayRole) for entry in entries}
+
+
 def sources(layers):
     return {layer.source() for layer in layers}
 
@@ -60,14 +67,30 @@ def test_scale_is_round_and_true_in_a_project_in_degrees(run, tmp_path, project,
 def test_earlier_layout_shows_the_new_layers_and_assumptions(run, street_keys, tmp_path, project):
     folder = run(tmp_path, **street_keys()).folder
     layout = make_layout(folder, project)
+    entries = printed_legend(layout)
+    assert {"Clash with a bore", "Major", "10 to 25"} <= entries
+    assert not {"Hogging", "Band 1: total (Gray)"} & entries
     release_results(folder, project)
     run(tmp_path, **street_keys(volume_loss=0.5))
     group = load_results(folder, project)
     assert "volume loss 0.5%" in words(layout)
     assert "volume loss 2%" not in words(layout)
     assert layout.itemById("Map").layersToRender() == group.checkedLayers()
+    assert {"Clash with a bore", "Minor", "10 to 25"} <= printed_legend(layout)
+    assert "Major" not in printed_legend(layout)  # nothing reaches 25 mm now
     listed = layout.itemById("Legend").model().rootGroup().findLayerIds()
     assert sorted(listed) == sorted(group.findLayerIds())
+
+
+def test_layer_that_is_switched_on_later_joins_the_legend(folder, project):
+    layout = make_layout(folder, project)
+    assert "Hogging" not in printed_legend(layout)
+    (zones,) = project.mapLayersByName("Hogging and sagging zones")
+    project.layerTreeRoot().findLayer(zones).setItemVisibilityChecked(True)
+    assert "Hogging" in printed_legend(layout)
+    # Nothing may call on the layout once it is gone.
+    project.layoutManager().removeLayout(layout)
+    project.layerTreeRoot().findLayer(zones).setItemVisibilityChecked(False)
 
 
 def test_saved_layout_is_still_kept_up_to_date(run, street_keys, tmp_path, project):

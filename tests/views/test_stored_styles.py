@@ -87,6 +87,13 @@ def test_footprints_and_walls_of_one_layer_both_take_their_colour(street):
     assert CLASH_COLOUR in {hatched.pixelColor(x, 200).name() for x in range(400)}
 
 
+def test_worse_building_is_not_hidden_by_one_that_overlaps_it(street):
+    category = {f["ref"]: f["category"] for f in opened(street, "buildings").getFeatures()}
+    assert category["shed"] < category["<b>hog</b> $1$"]
+    footprints = opened(street, "buildings|geometrytype=Polygon")
+    assert colour_at(footprints, 26, 5) == colour_at(footprints, 12, 6)
+
+
 def test_building_that_only_could_clash_keeps_its_category(run, tmp_path):
     shapes = [shapely.box(-5, 0, 5, 10), None]
     results = run(

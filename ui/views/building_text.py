@@ -56,7 +56,7 @@ def _heading(name: str, assessed: Assessment) -> str:
         colour = CATEGORY_COLOURS[category]
         verdict = f"category {category}, {DAMAGE[category].lower()}"
     swatch = f'<span style="background-color: {colour}">{"&nbsp;" * 4}</span>'
-    return f"<h3>{swatch} {escape(str(name))}: {verdict}</h3>"
+    return f"<h3>{swatch} Building {escape(str(name))}: {verdict}</h3>"
 
 
 def _reason(buildings: Buildings, assessed: Assessment, explanation: Explanation | None) -> str:

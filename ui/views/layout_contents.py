@@ -104,7 +104,7 @@ def _list_layers(legend: QgsLayoutItemLegend, group: QgsLayerTreeGroup) -> None:
 
 def _drop_band_name(legend: QgsLayoutItemLegend, node: QgsLayerTreeLayer) -> None:
     """QGIS heads a raster's classes with "Band 1: total (Gray)"."""
-    entries = legend.model().layerLegendNodes(node)
+    entries = legend.model().layerOriginalLegendNodes(node)
     classes = [n for n, entry in enumerate(entries) if not entry.inherits("QgsSimpleLegendNode")]
     QgsMapLayerLegendUtils.setLegendNodeOrder(node, classes)
     QgsLegendRenderer.setNodeLegendStyle(node, QgsLegendStyle.Style.Subgroup)

@@ -99,7 +99,6 @@ class ModelTool(QgsMapTool):
 
     def draw(self, band: QgsRubberBand, shape_m: shapely.Geometry, site: Site) -> None:
         shape = shapely.transform(shape_m, lambda xy: xy / site.metres_per_coordinate)
-        # A Shapely from pip asks for four dimensions, which the GEOS inside QGIS may refuse.
         geometry = QgsGeometry.fromWkt(shapely.to_wkt(shape, -1, output_dimension=2))
         geometry.transform(_transform(_crs_of(site), self.canvas().mapSettings().destinationCrs()))
         band.setToGeometry(geometry, None)
