@@ -11,7 +11,7 @@ WINDOW_WIDTHS = 4.5  # the narrowest window that keeps the sum within 0.01 mm
 
 
 def segments(axis: Axis) -> list[tuple[complex, complex, float, float]]:
-    """Each drive between its vertices, 10 m apart: start, end, trough width, and volume lost per metre."""
+    """Each drive between its vertices: start, end, trough width, and volume lost per metre."""
     found = []
     for drive in np.unique(axis.drive):
         own = axis.drive == drive

@@ -52,16 +52,12 @@ def _with_dips(
 ) -> tuple[IntArray, FloatArray, FloatArray, FloatArray]:
     """Add the middle of any zone so short that it lies between samples, as between twin bores."""
     k = np.flatnonzero(np.abs(curvature[:-1]) < np.abs(bend[:-1]))
-    k = k[
-        (line[k] == line[k + 1])
-        & (curvature[k] * curvature[k + 1] > 0)
-        & (bend[k] * bend[k + 1] > 0)
-    ]
+    k = k[(line[k] == line[k + 1]) & (bend[k] * bend[k + 1] > 0)]
     apart, mean_bend = position[k + 1] - position[k], (bend[k] + bend[k + 1]) / 2
     square = mean_bend * apart**2 / 2
     share = 0.5 - (curvature[k + 1] - curvature[k]) / (2 * square)
     dip = curvature[k] - square * share**2
-    real = (share > 0) & (share < 1) & (dip * curvature[k] < 0)
+    real = (share > 0) & (share < 1) & (dip * mean_bend < 0)
     k, added = k[real] + 1, (line[k], position[k] + share * apart, dip, mean_bend)
     line, position, curvature, bend = (
         np.insert(column, k, more[real])

@@ -1,9 +1,8 @@
 import numpy as np
 import pytest
 
-from settlement_contours.engine.damage import beam
 from settlement_contours.engine.damage.categories import category
-from support.published import metrolink, reference, xdisp_facade
+from support.published import metrolink, reference, xdisp_facade, xdisp_zone_strains
 
 LAST_DIGIT = {
     "s_max_mm": 1,
@@ -25,20 +24,7 @@ def test_metrolink_case_matches_to_its_last_printed_digit(tmp_path, row):
 
 
 def test_xdisp_zone_strains_match_within_a_thousandth():
-    zones = reference("xdisp_zone_strains")
-    beams = beam.Beams(zones.H_m.to_numpy(), zones.E_over_G.to_numpy(), zones.poisson.to_numpy())
-    bent = (
-        zones.deflection_ratio.to_numpy(),
-        zones.L_m.to_numpy(),
-        (zones["mode"] == "hogging").to_numpy(),
-        beams,
-    )
-    strain = beam.tensile_strain(
-        zones.horizontal_strain.to_numpy(),
-        beam.bending_strain(*bent),
-        beam.diagonal_strain(*bent),
-        beams.poisson,
-    )
+    zones, strain = xdisp_zone_strains()
     assert len(zones) == 68
     np.testing.assert_allclose(strain, zones.max_tensile_strain, rtol=0.001)
     assert category(100 * strain, 0 * strain).tolist() == zones.category.tolist()
