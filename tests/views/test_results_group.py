@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pytest
 from qgis.core import QgsRasterLayer, QgsVectorLayer
-from qgis.PyQt.QtTest import QTest
+from qgis.PyQt.QtTest import QSignalSpy
 
 from settlement_contours import InputError
 from settlement_contours.engine.writers.manifest import edited_files
@@ -59,15 +59,15 @@ def test_second_load_takes_the_place_of_the_first_and_keeps_what_the_user_did(fo
     assert (ticks(group), project.count()) == (before, count)
 
 
-@pytest.mark.parametrize("wait_ms", [5, 400], ids=["while drawing", "once drawn"])
-def test_release_closes_every_file_even_those_the_user_opened(folder, project, desktop, wait_ms):
+@pytest.mark.parametrize("moment", ["renderStarting", "mapCanvasRefreshed"])
+def test_release_closes_every_file_even_those_the_user_opened(folder, project, desktop, moment):
     load_results(folder, project)
     project.addMapLayer(QgsVectorLayer(str(folder / "cad" / "contours.shp"), "Mine"))
     project.addMapLayer(QgsRasterLayer(str(folder / "settlement.tif"), "Mine too"))
     desktop.canvas.setPreviewJobsEnabled(True)
     desktop.canvas.setLayers(list(project.mapLayers().values()))
     desktop.canvas.refresh()
-    QTest.qWait(wait_ms)
+    assert QSignalSpy(getattr(desktop.canvas, moment)).wait(30_000)
     assert {"results.gpkg", "settlement.tif", "contours.shp"} <= open_files(folder)
     release_results(folder, project)
     assert open_files(folder) == set()
