@@ -20,9 +20,15 @@ from qgis.core import (
     QgsProcessingModelAlgorithm,
     QgsProcessingModelChildAlgorithm,
     QgsProcessingModelChildParameterSource,
+    QgsProcessingOutputLayerDefinition,
+    QgsProcessingUtils,
     QgsRasterLayer,
 )
+from qgis.gui import QgsGui, QgsProcessingGui
 
+from settlement_contours.engine.study.sections import GENERAL, SECTIONS
+from settlement_contours.ui.algorithms.base import Call
+from settlement_contours.ui.algorithms.keys import read_section
 from settlement_contours.ui.algorithms.provider import ALGORITHMS
 from support import ROOT, shared
 from support.studies import EAST, NORTH, layer, tunnel, write_study
@@ -227,6 +233,47 @@ def test_a_run_leaves_no_context_to_the_garbage_collector(plugin, project, layer
         gc.enable()
 
 
+def test_steps_are_styled_as_they_load(plugin, project, layers):
+    context = QgsProcessingContext()
+    context.setProject(project)
+
+    def loaded(name, parameters):
+        output = QgsProcessingOutputLayerDefinition("TEMPORARY_OUTPUT", project)
+        outputs, _ = plugin.provider.algorithm(name).run(
+            parameters | {"OUTPUT": output}, context, Log()
+        )
+        gc.collect()
+        made = QgsProcessingUtils.mapLayerFromString(outputs["OUTPUT"], context)
+        styler = context.layerToLoadOnCompletionDetails(outputs["OUTPUT"]).postProcessor()
+        styler.postProcessLayer(made, context, None)
+        return made
+
+    raster = loaded("raster", layers)
+    assert raster.renderer().type() == "singlebandpseudocolor"
+    assert loaded("contours", {"INPUT": raster}).labelsEnabled()
+    assert loaded("assess_buildings", layers).renderer().type() == "RuleRenderer"
+
+
+@pytest.mark.parametrize("dialog", ["Standard", "Batch", "Modeler"])
+def test_an_untouched_dialog_gives_no_key_a_value(plugin, project, dialog):
+    """A widget's own default, such as 0 or the first choice, must never reach the engine."""
+    context, given = QgsProcessingContext(), {}
+    context.setProject(project)
+    kind = getattr(QgsProcessingGui.WidgetType, dialog)
+    for algorithm in (a for a in plugin.provider.algorithms() if a.name() != "contours"):
+        values = {}
+        for definition in algorithm.parameterDefinitions():
+            wrapper = QgsGui.processingGuiRegistry().createParameterWidgetWrapper(definition, kind)
+            if wrapper and not definition.isDestination():
+                widget = wrapper.createWrappedWidget(context)
+                values[definition.name()] = wrapper.parameterValue()
+                del widget
+        call = Call(algorithm, values, context, Log())
+        for section in (GENERAL, *SECTIONS.values()):
+            given |= read_section(call, section)
+    assert given == {}
+
+
 def test_cad_export_refuses_degrees(run, site):
     lines = site.layer("c", "LineString", "level_mm:double", [], "EPSG:4326")
     with pytest.raises(QgsProcessingException, match="in degrees"):
@@ -267,7 +314,7 @@ def test_overlay_gives_a_building_the_class_under_it(run, site):
         "overlay",
         OVERLAY=zones,
         OVERLAY_NAME="land",
-        OVERLAY_FIELD_FIELD="class",
+        OVERLAY_FIELD="class",
         BUILDINGS=site.houses,
     )
     houses = read(outputs["ASSESSED"])

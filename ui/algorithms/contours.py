@@ -18,6 +18,7 @@ from ...engine.study.sections import GENERAL, SECTIONS
 from ..running.sources import raster_file, wkt_of
 from ..setup.typed import label_of
 from .base import STEPS, Algorithm, Call
+from .looks import labelled_contours, style_on_loading
 from .sinks import Rows, refuse_to_replace, write_sink
 
 
@@ -62,4 +63,6 @@ class Contours(Algorithm):
         lines, bands = engine.run(trace)
         if not lines.wkb:
             call.warn([f"{path.name} crosses no contour level. Check the band and the factor."])
-        return write_sink(call, "OUTPUT", lines) | write_sink(call, "BANDS", bands)
+        outputs = write_sink(call, "OUTPUT", lines) | write_sink(call, "BANDS", bands)
+        style_on_loading(call, outputs.get("OUTPUT"), labelled_contours)
+        return outputs

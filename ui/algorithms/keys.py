@@ -27,7 +27,7 @@ from qgis.core import (
 from ...engine.messages import InputError
 from ...engine.study.parameter import Parameter, Section, Takes
 from ..running.sources import raster_file
-from ..setup.typed import default_text, label_of, typed_value
+from ..setup.typed import default_text, label_of, text_of, typed_value
 from .base import Algorithm, Call
 
 # The first of these that a key takes has the key's bare name. Reordering them renames parameters.
@@ -62,7 +62,7 @@ class Slot:
 
     @property
     def name(self) -> str:
-        key = "" if self.parameter.key == "layer" else self.parameter.key
+        key = "" if self.parameter.key in ("layer", "field") else self.parameter.key
         suffix = "" if self.first and self.kind is not Takes.FIELD else self.kind.name
         return "_".join(filter(None, (self.section.key, key, suffix))).upper()
 
@@ -72,8 +72,9 @@ class Slot:
         if not self.first:
             label += f", {_OTHER_WAYS.get(self.kind, 'otherwise')}"
         elif self.kind is not Takes.YES_NO and (default := default_text(self.parameter)):
-            label += f", {default} if not set"
-        return f"{self.section.label}: {label}" if self.section.key else label
+            label += f", default {default}"
+        topic = "CAD" if self.section.key == "cad" else self.section.key.title()
+        return f"{topic}: {label}" if topic else label
 
     @property
     def advanced(self) -> bool:
@@ -196,7 +197,7 @@ def _number(slot: Slot, text: str) -> float | None:
 
 def _rows(slot: Slot, cells: list[Any]) -> list[dict[str, Any]]:
     columns = slot.parameter.columns
-    texts = ["" if str(cell) in ("None", "NULL") else str(cell).strip() for cell in cells]
+    texts = ["" if str(cell) in ("None", "NULL") else text_of(cell).strip() for cell in cells]
     if any(texts) and len(texts) % len(columns):
         keys = ", ".join(column.key for column in columns)
         raise InputError(f"{slot.name} has {len(texts)} values. Give {keys} for every row.")

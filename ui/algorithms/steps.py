@@ -18,6 +18,7 @@ from ...engine.messages import InputError
 from ..running.job import Job, found_in
 from ..running.sources import Source
 from .base import STEPS, Call
+from .looks import Look, as_in_a_run, style_on_loading
 from .of_sections import OfSections
 from .sinks import Rows, refuse_to_replace, write_sink
 
@@ -46,12 +47,13 @@ class SettlementRaster(OfSections):
         self.addOutput(QgsProcessingOutputNumber("PEAK_MM", "Greatest settlement (mm)"))
 
     def work(self, call: Call) -> dict[str, Any]:
-        path, job, engine = Path(call.read("OutputLayer", "OUTPUT")), self.job(call), call.engine()
+        destination, job, engine = call.read("OutputLayer", "OUTPUT"), self.job(call), call.engine()
+        path = Path(destination)
         if path.suffix.lower() not in (".tif", ".tiff"):
             raise InputError(f"{path.name}: the raster is a GeoTIFF. End its name with .tif.")
         refuse_to_replace(call, ("OUTPUT",), _files_of(job))
 
-        def draw(model: Model) -> Results:
+        def draw(model: Model) -> tuple[Results, Look]:
             from ...engine.run import work_out
 
             with TemporaryDirectory() as aside:
@@ -61,16 +63,18 @@ class SettlementRaster(OfSections):
                 for stale in (".aux.xml", ".ovr"):
                     path.with_name(path.name + stale).unlink(missing_ok=True)
                 shutil.copyfile(Path(aside) / "settlement.tif", path)
-            return results
+                results.layers.clear()
+                return results, as_in_a_run(results)["settlement"]
 
         try:
-            results = job.with_model(engine, draw)
+            results, look = job.with_model(engine, draw)
         except OSError as error:
             raise InputError(
                 f"{path}: cannot be written ({error}). Close it elsewhere, or choose another file."
             ) from None
         call.warn(note.text for note in results.model.notes.items)
-        return {"OUTPUT": str(path), "PEAK_MM": results.summary["peaks"]["settlement_mm"]}
+        style_on_loading(call, destination, look)
+        return {"OUTPUT": destination, "PEAK_MM": results.summary["peaks"]["settlement_mm"]}
 
 
 class AssessBuildings(OfSections):
@@ -99,15 +103,22 @@ class AssessBuildings(OfSections):
         job, engine = self.job(call), call.engine()
         refuse_to_replace(call, ("OUTPUT", "ZONES"), _files_of(job))
 
-        def assess(model: Model) -> tuple[Model, Rows, Rows]:
+        def assess(model: Model) -> tuple[Model, dict[str, Rows], dict[str, Look]]:
             from ...engine.run import work_out
             from ...engine.writers.site_layers import site_layers
 
             with TemporaryDirectory() as aside:
                 results = work_out(model, Path(aside), engine.progress.part(0.05, 0.9))
-            layers, crs = results.layers | site_layers(results), model.site.crs_wkt
-            return model, Rows.of(layers["buildings"], crs), Rows.of(layers["zones"], crs)
+                layers = results.layers | site_layers(results)
+                results.layers = {name: layers[name] for name in ("buildings", "zones")}
+                crs = model.site.crs_wkt
+                rows = {name: Rows.of(layer, crs) for name, layer in results.layers.items()}
+                return model, rows, as_in_a_run(results)
 
-        model, buildings, zones = job.with_model(engine, assess)
+        model, rows, looks = job.with_model(engine, assess)
         call.warn(note.text for note in model.notes.items)
-        return write_sink(call, "OUTPUT", buildings) | write_sink(call, "ZONES", zones)
+        outputs: dict[str, Any] = {}
+        for output, name in (("OUTPUT", "buildings"), ("ZONES", "zones")):
+            outputs |= write_sink(call, output, rows[name])
+            style_on_loading(call, outputs.get(output), looks[name])
+        return outputs

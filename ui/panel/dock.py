@@ -23,6 +23,8 @@ class Dock(QgsDockWidget):
 
         self.panel = Panel(iface, QgsProject.instance())
         self.setWidget(self.panel)
+        # An error or a warning must be seen, even if the dock was closed during the run.
+        self.panel.bar.finished.connect(lambda: self.setUserVisible(True))
 
     def unload(self) -> None:
         if self.panel is not None:

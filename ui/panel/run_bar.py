@@ -28,6 +28,7 @@ from .widgets import Notice, Text, button, column, row, tip
 
 class RunBar(QWidget):
     busy_changed = pyqtSignal(bool)
+    finished = pyqtSignal()
 
     def __init__(self, state: State) -> None:
         super().__init__()
@@ -63,6 +64,7 @@ class RunBar(QWidget):
             if task is not self.task:
                 return
             self._set_task(None)
+            self.finished.emit()
             if task.error is None:
                 self.attempt(lambda: done(task.outcome))
             else:

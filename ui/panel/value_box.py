@@ -14,7 +14,7 @@ from qgis.PyQt.QtWidgets import QCheckBox, QComboBox, QFileDialog, QLineEdit, QS
 
 from ...engine.study.parameter import Parameter, Takes
 from ..icons import icon
-from ..setup.choices import field_named, fields_of, layers_for
+from ..setup.choices import field_named, fields_of, layers_for, title_of
 from ..setup.document import ProjectLayer
 from ..setup.state import State
 from ..setup.typed import default_text, text_of, typed_value
@@ -155,7 +155,7 @@ class ValueBox(Editor):
     def _text(self) -> str:
         if isinstance(self.value, ProjectLayer):
             layer = self.place.state.project.mapLayer(self.value.id)
-            return f"{self.value.name} (removed)" if layer is None else layer.name()
+            return f"{self.value.name} (removed)" if layer is None else title_of(layer)
         return LEFT_OUT if self.value == "" and self.place.in_scenario else text_of(self.value)
 
     def _list_options(self) -> None:
@@ -170,7 +170,7 @@ class ValueBox(Editor):
         if Takes.FIELD in takes:
             options += [Option(name, name, icon("mSourceFields")) for name in self.place.fields()]
         options += [
-            Option(layer.name(), ProjectLayer.of(layer), QgsIconUtils.iconForLayer(layer))
+            Option(title_of(layer), ProjectLayer.of(layer), QgsIconUtils.iconForLayer(layer))
             for layer in layers_for(parameter, self.place.state.project)
         ]
         options += [Option(LEFT_OUT, "")] * self.place.in_scenario
@@ -179,7 +179,7 @@ class ValueBox(Editor):
         values = [option.value for option in options]
         if is_fixed and value not in values:
             is_file = isinstance(value, str) and takes & Takes.FILE
-            options.append(Option(Path(value).name if is_file else self._text(), self.value))
+            options.append(Option(Path(str(value)).name if is_file else self._text(), self.value))
             values.append(value)
         self._options = options
         self.combo.clear()

@@ -55,7 +55,7 @@ class Notice(Text):
         self.hide()
 
     def say(self, text: str = "", level: Level | None = None) -> None:
-        if text and (level != self.level or not self.styleSheet()):
+        if text and (level != self.level or not self.text()):
             colour = _STRIPES.get(level, _ERROR_STRIPE)
             self.setStyleSheet(
                 f"QLabel {{ border-left: 3px solid rgb({colour}); padding: 2px 3px; "

@@ -51,7 +51,7 @@ class ProjectReprojection:
             xy = np.stack([x, y], axis=-1).astype("<f8")
             for step in steps:
                 known = np.isfinite(xy).all(axis=-1)
-                xy[known] = _converted(xy[known], step)
+                xy[known], xy[~known] = _converted(xy[known], step), np.nan
             return xy[..., 0], xy[..., 1]
 
         return move

@@ -12,6 +12,7 @@ from qgis.core import QgsProject, QgsRasterLayer, QgsVectorLayer, QgsWkbTypes
 
 from ...engine.study.parameter import Parameter, Section, Takes
 from ...engine.study.references import FileReference
+from ..running.sources import file_behind
 from ..views.tagged import PART
 from .document import ProjectLayer
 
@@ -41,6 +42,14 @@ def layers_for(parameter: Parameter, project: QgsProject) -> list[Any]:
 
     layers = [one for one in project.mapLayers().values() if not one.customProperty(PART)]
     return sorted(filter(suits, layers), key=lambda layer: layer.name().casefold())
+
+
+def title_of(layer: Any) -> str:
+    """Its name, and its source too if another layer has that name."""
+    namesakes = QgsProject.instance().mapLayersByName(layer.name())
+    if not any(other is not layer and not other.customProperty(PART) for other in namesakes):
+        return layer.name()
+    return f"{layer.name()} ({file_behind(layer) or layer.id()[-4:]})"
 
 
 def likely_layer(section: Section, project: QgsProject, used: Iterable[Any]) -> ProjectLayer | None:
