@@ -72,7 +72,8 @@ def row(parameter: Parameter, name: str) -> str:
     takes += [f"`{choice}`" for choice in parameter.choices] + ["a list"] * parameter.several
     default = "" if parameter.default is None else f"`{str(parameter.default).lower()}`"
     meaning = f"{parameter.label}. {parameter.help}".replace("|", "\\|").replace("*", "\\*")
-    return f"| {name} | {', '.join(takes)} | {'needed' if parameter.required else default} | {meaning} |"
+    default = "needed" if parameter.required else default
+    return f"| {name} | {', '.join(takes)} | {default} | {meaning} |"
 
 
 if __name__ == "__main__":

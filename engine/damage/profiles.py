@@ -30,7 +30,10 @@ class Profiles:
 
     @classmethod
     def sample(cls, ground: LocalGround, lines: Lines, fewest: int = FEWEST_SAMPLES) -> Profiles:
-        steps = np.ceil(lines.length_m / ground.spacing_m[lines.building] - 0.01)
+        spacing_m = ground.spacing_m[lines.building]
+        if ground.found.rough:
+            spacing_m, fewest = 2.5 * spacing_m, 5
+        steps = np.ceil(lines.length_m / spacing_m - 0.01)
         counts = (steps + 1).clip(fewest, MOST_SAMPLES).astype(int)
         line, place = expand(counts)
         at_m = lines.start_m[line] + place * ((lines.end_m - lines.start_m) / (counts - 1))[line]

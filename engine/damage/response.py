@@ -12,7 +12,7 @@ from ..sources.ground import Ground, LocalGround
 from .crossings import fall_line, lines_across
 from .footprints import Footprints
 from .lines import ACROSS
-from .profiles import FEWEST_SAMPLES, Profiles
+from .profiles import Profiles
 from .zones import Zones, zones_along
 
 
@@ -24,14 +24,14 @@ class Response:
     zones: Zones
 
     @classmethod
-    def of(cls, ground: Ground, footprints: Footprints, samples: int = FEWEST_SAMPLES) -> Response:
+    def of(cls, ground: Ground, footprints: Footprints) -> Response:
         local = ground.under(footprints.bounds_m, footprints.found)
         facades, holes, rules = footprints.facades, footprints.holes, footprints.rules
         # Inside an excavation the ground is gone, and its movement is not continuous.
-        profiles = Profiles.sample(local, facades.outside(holes), samples)
+        profiles = Profiles.sample(local, facades.outside(holes))
         rings = facades[footprints.is_area[facades.building]]
         across = lines_across(rings, fall_line(profiles, len(footprints)))
-        profiles += Profiles.sample(local, across.outside(holes), samples)
+        profiles += Profiles.sample(local, across.outside(holes))
         beams = footprints.beams[profiles.lines.building]
         zones = zones_along(profiles, beams, rules.cutoff_mm, rules.trough_limit)
         return cls(footprints, local, profiles, zones)

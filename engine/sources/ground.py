@@ -27,6 +27,10 @@ class Foundations:
     def at_depth(cls, depth_m: FloatArray) -> Foundations:
         return cls(depth_m, np.full(len(depth_m), np.nan))
 
+    @property
+    def rough(self) -> bool:
+        return self.variation is not None and self.variation.rough
+
     def __getitem__(self, which: IntArray | BoolArray) -> Foundations:
         variation = self.variation[which] if self.variation else None
         return Foundations(self.depth_m[which], self.level_m[which], variation)

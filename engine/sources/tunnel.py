@@ -22,6 +22,7 @@ from .ground import Foundations, Local, Movement, Places, Source
 from .variation import Variation
 
 REACH_WIDTHS = 6.0  # a source this far away adds 1.5e-8 of its peak
+_ROUGH_REACH_WIDTHS = 4.2
 SAMPLES_PER_WIDTH = 8
 _PIECE_M = 2.0
 
@@ -105,7 +106,8 @@ class Tunnel(Source):
         near = self._near(bounds_m, found, 1)
         spacing_m = run_min(near.width_m, near.group, count) / SAMPLES_PER_WIDTH
         narrowing = run_max(self._surface_width_m[near.point] / near.width_m, near.group, count, 1)
-        refinement = 2 ** np.ceil(np.log2(0.8 * narrowing)).clip(0, 7).astype(int)
+        narrowing *= 0.6 if found.rough else 0.8  # the share of it that the panels cannot absorb
+        refinement = 2 ** np.ceil(np.log2(narrowing)).clip(0, 7).astype(int)
         if variation and variation.face:
             refinement *= 2  # a face cuts a panel short, which costs the quadrature its accuracy
         sums = []
@@ -132,7 +134,8 @@ class Tunnel(Source):
             raise_m = found.variation.raise_m
             bounds_m = bounds_m - np.tile(found.variation.shift_m, 2)
         deepest_m = points.depth_m.max(initial=0) - raise_m
-        reach_m = REACH_WIDTHS * self.rule.width_m(points.k.max(initial=0), deepest_m, deepest_m)
+        widths = _ROUGH_REACH_WIDTHS if found.rough else REACH_WIDTHS
+        reach_m = widths * self.rule.width_m(points.k.max(initial=0), deepest_m, deepest_m)
         group, point = index.query(shapely.box(*(bounds_m + np.outer(reach_m, [-1, -1, 1, 1])).T))
 
         radius_m, depth_m, raise_m = points.radius_m[point], points.depth_m[point], raise_m[group]
@@ -144,7 +147,7 @@ class Tunnel(Source):
         x_m, y_m = points.x_m[point], points.y_m[point]
         apart_m2 = (x_m - x_m.clip(west, east)) ** 2 + (y_m - y_m.clip(south, north)) ** 2
         near = _Near(group, point, height_m + self.rule.focus_m(depth_m), width_m)
-        return near[apart_m2 < (REACH_WIDTHS * width_m) ** 2]
+        return near[apart_m2 < (widths * width_m) ** 2]
 
     def _bells(
         self, near: _Near, refinement: int, bounds_m: FloatArray, variation: Variation | None

@@ -32,6 +32,9 @@ class Variation:
     raise_m: FloatArray
     volume_loss_pct: FloatArray | None = None  # in place of the design's
     face: Face | None = None
+    rough: bool = (
+        False  # good to about 1%, and several times as quick: for searching, not reporting
+    )
 
     @classmethod
     def of(cls, count: int, **changes: Any) -> Variation:
@@ -44,6 +47,7 @@ class Variation:
             self.raise_m[which],
             None if loss_pct is None else loss_pct[which],
             face[which] if face else None,
+            self.rough,
         )
 
     def applied(self, points: PointSources, row: IntArray, tunnel: str) -> PointSources:

@@ -6,7 +6,7 @@ several peaks across that rectangle, so a grid finer than the trough is searched
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import shapely
@@ -96,27 +96,34 @@ class _Search:
     nearest: NearestAxis
     limits: Limits
     could_clash: BoolArray
+    rough: bool = True
 
     def run(self, assessable: BoolArray) -> FloatArray:
         """Rows of severity, up and right, for each building."""
         building, tried, stride_m = self._peaks(*self._grid(assessable))
-        best = np.full((3, len(assessable)), -np.inf)
-        best[:, building] = tried
 
         # Strain jumps where a zone is born or dies, so a narrow spike can lie between the grid's
         # positions. Where one could change the category, look again, closely.
+        side_m, nearest = self.limits.sideways_m, self.nearest[building]
         doubtful = strain_and_category(tried[0] * _SPIKE)[1] > strain_and_category(tried[0])[1]
-        doubtful &= (
-            self.nearest.distance_m[building]
-            < self.limits.sideways_m + 3 * self.nearest.width_m[building]
-        )
-        steps = np.ceil(2 * self.limits.sideways_m * _CLOSER / stride_m[1].clip(1e-9)).astype(int)
+        doubtful &= nearest.distance_m < side_m + 3 * nearest.width_m
+        steps = np.ceil(2 * side_m * _CLOSER / stride_m[1].clip(1e-9)).astype(int)
         row, place = expand(steps * doubtful)
-        right_m = self.limits.sideways_m * ((2 * place + 1) / steps[row] - 1)
-        closely = np.array([tried[1, row], right_m]), stride_m[:, row] / [[1], [_CLOSER]]
-        building, tried, _ = self._peaks(building[row], *closely)
-        higher = tried[0] > best[0, building]
-        best[:, building[higher]] = tried[:, higher]
+        at_m = np.array([tried[1, row], side_m * ((2 * place + 1) / steps[row] - 1)])
+        again, closer, finer_m = self._peaks(
+            building[row], at_m, stride_m[:, row] / [[1], [_CLOSER]]
+        )
+        row = np.searchsorted(building, again)
+        higher = closer[0] > tried[0, row]
+        tried[:, row[higher]], stride_m[:, row[higher]] = closer[:, higher], finer_m[:, higher]
+
+        # So far it was rough. Where the exact strain falls short, a spike's edge is close by.
+        exactly = replace(self, rough=False)
+        exact = exactly._try(building, tried[1:])
+        slipped = np.flatnonzero((exact[0] < 0.99 * tried[0]) & (tried[0] >= _REFINED_FROM_PCT))
+        exactly._climb(building, exact, slipped, stride_m)
+        best = np.full((3, len(assessable)), -np.inf)
+        best[:, building] = exact
         return best
 
     def _peaks(
@@ -131,12 +138,7 @@ class _Search:
         peaks = np.sort(np.r_[first, rivals[run_argmax(tried[0, rivals], building[rivals])]])
         building, tried, stride_m = building[peaks], tried[:, peaks], stride_m[:, peaks]
 
-        rising = np.flatnonzero(tried[0] >= _REFINED_FROM_PCT)
-        for halving in range(1, _HALVINGS + 1):
-            for way in (1, 0):
-                step_m = np.zeros((2, len(rising)))
-                step_m[way] = stride_m[way, rising] / 2**halving
-                self._step(building, tried, rising, step_m)
+        self._climb(building, tried, np.flatnonzero(tried[0] >= _REFINED_FROM_PCT), stride_m)
         top = run_argmax(tried[0], building)
         return building[top], tried[:, top], stride_m[:, top]
 
@@ -174,6 +176,18 @@ class _Search:
             np.array([level_stride_m[row], stride_m[row]]),
         )
 
+    def _climb(
+        self, building: IntArray, tried: FloatArray, rising: IntArray, stride_m: FloatArray
+    ) -> None:
+        for halving in range(1, _HALVINGS + 1):
+            for way in (1, 0):
+                # Most are worst at the top, and one step down is enough to show it.
+                at_top = tried[1, rising] == self.limits.up_m
+                some = rising[~at_top] if way == 0 and halving > 1 else rising
+                step_m = np.zeros((2, len(some)))
+                step_m[way] = stride_m[way, some] / 2**halving
+                self._step(building, tried, some, step_m)
+
     def _step(
         self, building: IntArray, tried: FloatArray, rising: IntArray, step_m: FloatArray
     ) -> None:
@@ -192,7 +206,8 @@ class _Search:
     def _try(self, building: IntArray, at_m: FloatArray) -> FloatArray:
         """Rows of severity, up and right. One too near a foundation is lowered until clear."""
         (up_m, right_m), right = at_m.copy(), -1j * self.nearest.direction[building]
-        variation = Variation(right_m[:, None] * np.column_stack([right.real, right.imag]), up_m)
+        shift_m = right_m[:, None] * np.column_stack([right.real, right.imag])
+        variation = Variation(shift_m, up_m, rough=self.rough)
         close = self.could_clash[building]
         if close.any():
             up_m[close] += self.trials.headroom_m(building[close], variation[close]).clip(max=0)
