@@ -7,6 +7,7 @@ from settlement_contours.engine.messages import Notes
 from settlement_contours.engine.study.scenarios import scenario_documents
 from settlement_contours.engine.study.sections import SECTIONS
 from settlement_contours.ui.setup.document import ProjectLayer
+from settlement_contours.ui.setup.problems import Level
 
 
 def problem(card, key):
@@ -48,6 +49,15 @@ def test_a_problem_shows_beside_its_input_as_it_is_typed(site, user, key, typed,
     assert problem(tunnel, key) == ""
     user.fill(tunnel, **{key: typed})
     assert said in problem(tunnel, key)
+
+
+def test_good_news_is_not_shown_in_the_colour_of_an_earlier_error(panel):
+    notice = panel.bar.notice
+    notice.say("wrong", Level.ERROR)
+    red = notice.styleSheet()
+    notice.say()
+    notice.say("saved")
+    assert notice.styleSheet() != red
 
 
 def test_a_decimal_comma_is_a_number(site, user):

@@ -76,6 +76,17 @@ def test_a_change_marks_the_results_stale_and_a_second_run_replaces_them(site, u
     assert user.result("buildings").s_max_mm[0] == pytest.approx(2 * PEAK_MM, abs=0.02)
 
 
+def test_editing_an_input_marks_the_results_stale_and_a_mere_selection_does_not(site, user):
+    user.set_up()
+    user.run()
+    site.houses.selectByIds([1])
+    assert user.panel.results.stale.text() == ""
+    site.houses.startEditing()
+    site.houses.deleteFeature(1)
+    assert "has changed" in user.panel.results.stale.text()
+    site.houses.rollBack()
+
+
 def test_layers_are_released_before_files_move_and_come_back_if_that_fails(
     site, user, project, monkeypatch
 ):
@@ -140,11 +151,13 @@ def show_warning(user, words):
 
 
 def test_a_warning_leads_to_its_features_but_never_changes_an_input_selection(site, user):
-    site.houses.dataProvider().changeAttributeValues({5: {1: None}})
+    site.houses.dataProvider().changeAttributeValues({2: {1: None}, 5: {1: None}})
     _, buildings = user.set_up()
     user.run()
     show_warning(user, "height")
-    assert site.houses.selectedFeatureIds() == [5]
+    assert sorted(site.houses.selectedFeatureIds()) == [2, 5]
+    assert user.panel.iface.canvas.center().x() == pytest.approx(EAST + 10, abs=0.01)
+    show_warning(user, "height")
     assert user.panel.iface.canvas.center().x() == pytest.approx(EAST + 204, abs=0.01)
 
     site.houses.selectByIds([1, 5])

@@ -1,6 +1,7 @@
 """Qt 6 drops the short spelling of enums and some old names. QGIS 3 accepts both, so look."""
 
 import ast
+import enum
 import importlib
 
 import pytest
@@ -39,7 +40,7 @@ def faults(source):
 def _is_short(owner, name):
     """Whether it is a member of an enum, reached without naming that enum."""
     value = getattr(owner, name, None) if isinstance(owner, type) else None
-    return isinstance(value, int) and type(value) not in (int, bool)
+    return isinstance(value, int | enum.Enum) and type(value) not in (int, bool)
 
 
 @pytest.mark.parametrize(

@@ -45,8 +45,9 @@ class Card(QFrame):
 
     def _name(self) -> None:
         """A folded card still says that it needs attention."""
-        name = self.form.entry.get("name") if self.key else None
-        title = f"{self.kind}: {name}" if name else self.kind
+        name = str(self.form.entry.get("name", "")) if self.key else ""
+        says_its_kind = name.lower().startswith(self.key)
+        title = self.kind if not name else name if says_its_kind else f"{self.kind}: {name}"
         open_points = sum(bool(notice.text()) for notice, _ in self.form.notices())
         if open_points and not self.fold.isChecked():
             title += f" ({counted(open_points, 'thing')} to check)"

@@ -9,7 +9,6 @@ from qgis.core import (
     QgsCoordinateReferenceSystem,
     QgsCoordinateTransform,
     QgsCsException,
-    QgsFeatureRequest,
     QgsGeometry,
     QgsLayerTreeGroup,
     QgsPointXY,
@@ -26,7 +25,6 @@ from ..setup.document import ProjectLayer
 from ..setup.state import State
 
 _CLOSEST_SCALE = 1000
-_MOST_FLASHED = 500
 
 
 def can_locate(note: Note) -> bool:
@@ -35,31 +33,42 @@ def can_locate(note: Note) -> bool:
 
 
 def locate(
-    note: Note, results_crs: QgsCoordinateReferenceSystem, state: State, canvas: QgsMapCanvas
-) -> None:
+    note: Note,
+    turn: int,
+    results_crs: QgsCoordinateReferenceSystem,
+    state: State,
+    canvas: QgsMapCanvas,
+) -> str:
+    """Each turn goes to the next of its features, which may be far apart. Returns what to say."""
     layer_id, ids = note.layer.removesuffix(SELECTED), list(note.feature_ids)
     layer = state.project.mapLayer(layer_id)
     # A selection that is an input must not be changed by looking at a warning.
     is_input = ProjectLayer(layer_id, "", True) in found_in(state.study, ProjectLayer)
     if layer is not None and ids and not is_input:
         layer.selectByIds(ids)
-    if layer is None and ids and not FileReference.parse(note.layer, Path()).is_table:
+    if note.place:
+        _show(QgsGeometry.fromPointXY(QgsPointXY(*note.place)), results_crs, canvas)
+        return ""
+    if layer is None:
         options = QgsVectorLayer.LayerOptions(False)
         options.skipCrsValidation = True
         layer = QgsVectorLayer(note.layer, "", "ogr", options)
-    features = layer.getFeatures(QgsFeatureRequest().setFilterFids(ids)) if layer and ids else ()
-    shapes = [feature.geometry() for feature in features if feature.hasGeometry()]
-    if note.place:
-        shapes, crs = [QgsGeometry.fromPointXY(QgsPointXY(*note.place))], results_crs
-    elif shapes:
-        crs = layer.crs()
+    if not layer.isValid():
+        raise InputError("That layer is no longer in the project. Run the study again.")
+    number = turn % len(ids)
+    shape, said = layer.getFeature(ids[number]).geometry(), f"Feature {ids[number]}"
+    if shape.isEmpty():
+        said += " has no shape: find it in the attribute table."
     else:
-        raise InputError("They have no shape on the map. Look in the layer's attribute table.")
-    extent = QgsRectangle(shapes[0].boundingBox())
-    for shape in shapes:
-        extent.combineExtentWith(shape.boundingBox())
-    _zoom(canvas, _on_canvas(extent, crs, canvas))
-    canvas.flashGeometries(shapes[:_MOST_FLASHED], crs)
+        said += " is in the middle of the map."
+        _show(shape, layer.crs(), canvas)
+    more = f" It is {number + 1:,} of {len(ids):,}: click again for the next."
+    return said + more if len(ids) > 1 else said
+
+
+def _show(shape: QgsGeometry, crs: QgsCoordinateReferenceSystem, canvas: QgsMapCanvas) -> None:
+    _zoom(canvas, _on_canvas(shape.boundingBox(), crs, canvas))
+    canvas.flashGeometries([shape], crs)
 
 
 def bring_into_view(group: QgsLayerTreeGroup, canvas: QgsMapCanvas, always: bool) -> None:

@@ -16,6 +16,7 @@ from ..setup.document import ProjectLayer, copied
 from ..setup.problems import Level
 from ..setup.state import State
 from ..setup.stored import Setup
+from ..setup.watch import Watch
 from .fit_dialog import FitDialog
 from .locate import bring_into_view
 from .results_page import ResultsPage
@@ -62,7 +63,8 @@ class Panel(QWidget):
         state, project = self.state, self.state.project
         folder, job = state.output, state.job()
         run = Setup(copied(state.study), folder.as_posix(), state.setup.folder)
-        systems, released = self.shown.systems_of(run), []
+        systems, watch, released = self.shown.systems_of(run), Watch(run.study, project), []
+        watch.noticed.connect(self.results.refresh)
 
         def let_go() -> None:
             released.append(folder)
@@ -72,11 +74,10 @@ class Panel(QWidget):
             is_first = state.setup.last_run is None
             self.results.drop_tools()
             state.setup.output = state.setup.output or run.output
-            self.shown.keep(run, systems, results)
+            self.shown.keep(run, systems, watch, results)
             self.tabs.setCurrentWidget(self.results)
             group = load(folder, project)
             if is_first:
-                group.setExpanded(True)
                 _hide_footprints(run, project)
             bring_into_view(group, self.iface.mapCanvas(), zoom)
 
@@ -121,6 +122,7 @@ class Panel(QWidget):
     def _forget_results(self) -> None:
         self.results.drop_tools()
         self.shown.forget()
+        self.shown.watch = None
         self._count_warnings(0)
 
     def _count_warnings(self, count: int) -> None:

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import partial
+from itertools import count
 from typing import Any
 
 from qgis.core import QgsCoordinateReferenceSystem
@@ -62,6 +63,8 @@ class ResultsPage(QWidget):
             stale = "These results were not made from this set-up: another run has replaced them."
         elif summary and setup.last_run and setup.last_run.study != setup.study:
             stale = "The set-up has changed since these results were made. Run it again."
+        elif summary and self.shown.watch is not None and self.shown.watch.touched:
+            stale = "A layer's data, filter or selection has changed since this run. Run it again."
         self.stale.say(stale, Level.DOUBT)
 
     def drop_tools(self) -> None:
@@ -119,7 +122,7 @@ class ResultsPage(QWidget):
         heading = f"{counted(len(texts), 'warning')} to read" if texts else "No warnings"
         layout = column(Text(heading, bold=True), parent=self._list)
         for note in map(self.shown.note, texts[:_MOST_WARNINGS]):
-            go = partial(self._bar.attempt, partial(self._locate, note))
+            go = partial(self._bar.attempt, partial(self._locate, note, count()))
             notice, show = Notice(), button("", "mActionZoomToSelected", "Show on the map", go)
             layout.addLayout(row(notice, show))
             notice.say(as_in_panel(note.text, self.state.name), Level.DOUBT)
@@ -128,10 +131,10 @@ class ResultsPage(QWidget):
         if rest := texts[_MOST_WARNINGS:]:
             layout.addWidget(Text(f"{len(rest):,} more are in the report."))
 
-    def _locate(self, note: Note) -> None:
+    def _locate(self, note: Note, turns: Iterator[int]) -> None:
         model = self.shown.model()
         crs = QgsCoordinateReferenceSystem.fromWkt((model and model.site.crs_wkt) or "")
-        locate(note, crs, self.state, self.iface.mapCanvas())
+        self._bar.notice.say(locate(note, next(turns), crs, self.state, self.iface.mapCanvas()))
 
     def _use(self, key: str) -> None:
         canvas, pressed = self.iface.mapCanvas(), self.buttons[key]

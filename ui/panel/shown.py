@@ -15,6 +15,7 @@ from ..running.sources import wkt_of
 from ..setup.document import ProjectLayer
 from ..setup.state import State
 from ..setup.stored import Setup
+from ..setup.watch import Watch
 from ..views.tagged import read_summary
 
 if TYPE_CHECKING:
@@ -25,6 +26,7 @@ if TYPE_CHECKING:
 class Shown:
     def __init__(self, state: State) -> None:
         self.state = state
+        self.watch: Watch | None = None
         self._model: Model | None = None
         self._notes: list[Note] = []
         self._summary_hash = ""  # of the results to which those two belong
@@ -46,9 +48,9 @@ class Shown:
         run = self.state.setup.last_run
         return run is not None and run.stamp.partition(" ")[0] == self._hash_now()
 
-    def keep(self, run: Setup, systems: str, results: Results) -> None:
+    def keep(self, run: Setup, systems: str, watch: Watch, results: Results) -> None:
         """`systems` is what `systems_of` gave as the run began."""
-        self.state.setup.last_run = run
+        self.state.setup.last_run, self.watch = run, watch
         self._model, self._notes = results.model, list(results.model.notes.items)
         self._summary_hash = self._hash_now()
         run.stamp = f"{self._summary_hash} {systems}"

@@ -48,6 +48,7 @@ class Task(QgsTask):
 
     def finished(self, succeeded: bool) -> None:
         self._ended(self)
+        self.outcome = self.error = None  # a traceback would keep the layers' files open
 
 
 def explained(error: Exception) -> str:

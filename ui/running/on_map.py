@@ -22,4 +22,8 @@ def release(folder: Path, project: QgsProject) -> None:
 def load(folder: Path, project: QgsProject) -> QgsLayerTreeGroup:
     from ..results_group import load_results
 
-    return load_results(folder, project)
+    group = load_results(folder, project)
+    if group.isExpanded():  # the Layers panel shows a new group folded, hiding the legend
+        group.setExpanded(False)
+        group.setExpanded(True)
+    return group
