@@ -55,22 +55,22 @@ def _layers() -> dict[str, ResultLayer]:
 
 def _town() -> tuple[list[shapely.Geometry], pd.DataFrame]:
     """Rows of houses back to back, with a larger building here and there."""
-    random = np.random.default_rng(2018)
+    draw = np.random.default_rng(2018)
     outlines, storeys = [], []
     for row in range(-8, 9):
         north_m, east_m = 35 * row - 6 * (row % 2), -560.0
         while east_m < 260:
-            large = random.random() < 0.12
+            large = draw.random() < 0.12
             width_m, depth_m = (
-                random.uniform((22, 16), (34, 21)) if large else random.uniform((9, 11), (15, 17))
+                draw.uniform((22, 16), (34, 21)) if large else draw.uniform((9, 11), (15, 17))
             )
             outline = shapely.box(
                 east_m, north_m - depth_m / 2, east_m + width_m, north_m + depth_m / 2
             )
-            if random.random() < 0.35:
+            if draw.random() < 0.35:
                 outline -= translate(outline, 0.6 * width_m, (-1) ** (row + 1) * 0.6 * depth_m)
             outline = rotate(outline, _STREET_GRID_DEG, origin=(0, 0))
-            east_m += width_m + (22 if random.random() < 0.14 else random.uniform(5, 9))
+            east_m += width_m + (22 if draw.random() < 0.14 else draw.uniform(5, 9))
             centre = outline.centroid
             if (
                 -460 < centre.x < 190
@@ -78,13 +78,13 @@ def _town() -> tuple[list[shapely.Geometry], pd.DataFrame]:
                 and outline.distance(shapely.Point(0, 0)) > 13
             ):
                 outlines.append(outline)
-                storeys.append(int(random.integers(3, 6) if large else random.integers(1, 3)))
+                storeys.append(int(draw.integers(3, 6) if large else draw.integers(1, 3)))
     count, floors = len(outlines), np.array(storeys)
     fields = {
         "ref": [f"B{number:03}" for number in range(1, count + 1)],
-        "height": (floors * random.uniform(2.8, 3.3, count)).round(1),
+        "height": (floors * draw.uniform(2.8, 3.3, count)).round(1),
         "basement": np.where(floors > 3, 3.0, 0.5),
-        "listed": np.where(random.random(count) < 0.04, "yes", "no").astype(object),
+        "listed": np.where(draw.random(count) < 0.04, "yes", "no").astype(object),
     }
     return outlines, pd.DataFrame(fields)
 

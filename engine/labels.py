@@ -28,9 +28,9 @@ LABELS = {
     "dev_side_m": "Worst deviation, to the right (m)",
     "max_vl_pct": "Allowable volume loss (%)",
     "lower_by_m": "Or lower the tunnels by (m)",
-    "pass_pct": "Strain as the face passes (%)",
-    "pass_cat": "Category as the face passes",
-    "pass_ch_m": "Face chainage at that strain (m)",
+    "pass_pct": "Strain as the face passes (%)",  # nosec B105
+    "pass_cat": "Category as the face passes",  # nosec B105
+    "pass_ch_m": "Face chainage at that strain (m)",  # nosec B105
     # Zones
     "building": "Building",
     "line": "Line",

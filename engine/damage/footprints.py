@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import shapely
 
-from ..arrays import BoolArray, FloatArray, GeometryArray, IntArray, PlanArray, rows_of
+from ..arrays import BoolArray, FloatArray, GeometryArray, IntArray, PlanArray, rows_of, run_starts
 from ..sources.ground import Foundations, Ground
 from ..sources.variation import Variation
 from .beam import Beams
@@ -16,7 +16,8 @@ from .conflicts import excavations_under
 from .facades import facades_of
 from .lines import Lines
 
-BATCH = 500  # buildings worked on at a time: some tens of megabytes, and well under a second
+BATCH = 1000  # houses worked on at a time: under 100 MB, and well under a second
+_HOUSE_PERIMETER_M = 60.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,4 +73,12 @@ def in_batches(buildings: Buildings, chosen: BoolArray, size: int = BATCH) -> li
     index = np.flatnonzero(chosen)
     west_m, south_m = shapely.bounds(buildings.outline[index])[:, :2].T
     index = index[np.lexsort((south_m, west_m // 500))]
-    return [index[first : first + size] for first in range(0, len(index), size)]
+    return [index[some] for some in by_effort(buildings.outline[index], size)]
+
+
+def by_effort(outline: GeometryArray, houses: int) -> list[IntArray]:
+    """Runs of the outlines, each about as much work as this many houses."""
+    effort = (shapely.length(outline) / _HOUSE_PERIMETER_M).clip(0.5) ** 1.3
+    return np.split(np.arange(len(outline)), run_starts((np.cumsum(effort) // houses).astype(int)))[
+        1:
+    ]

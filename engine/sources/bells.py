@@ -14,7 +14,7 @@ from ..arrays import FloatArray, IntArray
 from .drive import PointSources
 from .ground import Movement, Places
 
-_BLOCK = 1 << 17  # exponentials worked out at a time, to stay in the processor's cache
+_BLOCK = 1 << 19  # exponentials at a time: fewer keep threads waiting, and more spill the cache
 
 
 class Bells:
@@ -97,7 +97,7 @@ def _blocks(places: IntArray, pairs: IntArray) -> Iterator[tuple[IntArray, IntAr
             taken = max(1, _BLOCK // (max(rows, 8) * len(columns)))
             block, groups = groups[:taken, None], groups[taken:]
             pair = np.where(columns < pairs[block], first_pair[block] + columns, -1)
-            step = max(1, 8 * _BLOCK // len(columns))
+            step = max(1, 2 * _BLOCK // len(columns))
             for row in range(0, rows, step):
                 offset = np.minimum(np.arange(row, min(row + step, rows)), places[block] - 1)
                 yield first_place[block] + offset, pair

@@ -12,14 +12,14 @@ from ..arrays import BoolArray, FloatArray, IntArray
 from ..damage.buildings import Buildings
 from ..damage.categories import STRAIN_LIMITS_PCT, category
 from ..damage.conflicts import headroom_m
-from ..damage.footprints import BATCH, Footprints, in_batches
+from ..damage.footprints import BATCH, Footprints, by_effort, in_batches
 from ..damage.response import Response
 from ..progress import Progress
 from ..sources.ground import Ground
 from ..sources.variation import Variation
 
 CLEAR_M = 1.0  # the least room between a foundation and a bore that could have hit it
-_SEARCHED_TOGETHER = 250
+_SEARCHED_TOGETHER = 500
 
 Found = TypeVar("Found")
 
@@ -33,9 +33,9 @@ class Trials:
     def strain_and_slope_pct(self, which: IntArray, variation: Variation) -> FloatArray:
         """Two rows. The slope is 0 where the strain is too low for it to matter."""
         values = np.zeros((2, len(which)))
-        for first in range(0, len(which), BATCH):
+        houses = 2 * BATCH if variation.rough else BATCH // 2 if variation.face else BATCH
+        for some in by_effort(self.footprints.outline[which], houses):
             self.progress.check()
-            some = np.arange(first, min(first + BATCH, len(which)))
             response = Response.of(
                 self.ground, self.footprints.trials(which[some], variation[some])
             )
