@@ -87,7 +87,7 @@ def _example(options: argparse.Namespace) -> None:
 
 def _fit(options: argparse.Namespace) -> None:
     study = load_study(options.study)
-    from .engine.monitoring.fit import fit_study
+    from .engine.stages.monitoring.fit import fit_study
 
     with _progress_bar() as progress:
         fitted = fit_study(study, progress)

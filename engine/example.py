@@ -14,7 +14,7 @@ from shapely.affinity import rotate, translate
 from .arrays import GeometryArray
 from .messages import InputError
 from .progress import Progress
-from .results import ResultLayer
+from .result_layer import ResultLayer
 from .writers.geopackage import write_geopackage
 
 _RESOURCES = Path(__file__).parents[1] / "resources" / "example"

@@ -3,15 +3,10 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from .arrays import BoolArray, IntArray, TextArray
-from .messages import Notes, counted
-
-if TYPE_CHECKING:
-    from .readers.layer import Layer
 
 # What each flag means, as a whole sentence that fits one feature or many.
 MEANINGS = {
@@ -58,16 +53,6 @@ MEANINGS = {
 
 def meaning(flag: str) -> str:
     return MEANINGS.get(flag) or MEANINGS[flag.split("_")[0]]  # as in unreadable_height
-
-
-def warn_of_flag(notes: Notes, layer: Layer, flag: str, marked: BoolArray, text: str = "") -> None:
-    if count := int(marked.sum()):
-        first = f"{layer.where(marked.argmax())}" + (
-            f" and {counted(count - 1, 'other')}" * (count > 1)
-        )
-        notes.warn(
-            f"{first}, flagged {flag}: {text or meaning(flag)}", layer.key, layer.ids[marked]
-        )
 
 
 @dataclass

@@ -11,6 +11,7 @@ from typing import Any
 from .damage.buildings import Buildings
 from .messages import Note, Notes
 from .progress import Progress
+from .readers.bare_tunnels import settling
 from .readers.buildings import read_buildings
 from .readers.inputs import Inputs
 from .readers.layer import Layer
@@ -21,7 +22,6 @@ from .sources.ground import Ground
 from .sources.tunnel import Tunnel
 from .study.sections import SOURCE_SECTIONS
 from .study.settings import Settings, Study
-from .vibration.alone import settling
 
 
 @dataclass(frozen=True)
@@ -76,17 +76,10 @@ def _read(inputs: Inputs, progress: Progress, earlier: list[_Reading]) -> Model:
     study, readings = inputs.study, []
     inputs.site  # noqa: B018 (settled first, so that its warnings belong to no one section)
 
-    def once(settings: Settings, read: Callable[[], Any]) -> Any:
+    def once(settings: Settings, read: Callable[[], Any], *depends_on: object) -> Any:
         progress.check()
-        # A Thiem cone may take its diameter from a shaft.
-        shafts = [s.given for s in study.every("shaft") if settings.section.key == "drawdown"]
-        given = (
-            settings.section.key,
-            settings.name,
-            settings.given,
-            study.general["ground_level"],
-            shafts,
-        )
+        ground_level = study.general["ground_level"]
+        given = (settings.section.key, settings.name, settings.given, ground_level, depends_on)
         reading = next((reading for reading in earlier if reading.given == given), None)
         if reading is None:
             before = len(inputs.notes.items)
@@ -101,13 +94,18 @@ def _read(inputs: Inputs, progress: Progress, earlier: list[_Reading]) -> Model:
 
     terrain = read_terrain(inputs, study.general)
     entries = [entry for section in SOURCE_SECTIONS for entry in study.every(section.key)]
-    sources = [once(e, partial(read_source, inputs, e, terrain, study)) for e in entries]
+    # A Thiem cone may take its diameter from a shaft.
+    needs = {"drawdown": [shaft.given for shaft in study.every("shaft")]}
+    sources = [
+        once(e, partial(read_source, inputs, e, terrain, study), needs.get(e.section.key))
+        for e in entries
+    ]
     ground = Ground(settling(inputs, sources))
     buildings, building_layer, others = None, None, {}
     if settings := study.one("buildings"):
-        buildings, building_layer = once(
-            settings, partial(read_buildings, inputs, settings, terrain)
-        )
+        settles = bool(ground.sources)
+        read = partial(read_buildings, inputs, settings, terrain, settles)
+        buildings, building_layer = once(settings, read, settles)
         others[building_layer.name] = buildings.outline
     if settings := study.one("points"):
         others[inputs.layer(settings).name] = inputs.layer(settings).geometry

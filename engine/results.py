@@ -2,34 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-import numpy as np
-import pandas as pd
-
-from .arrays import BoolArray, GeometryArray
+from .arrays import BoolArray
 from .chapters import Chapter
-from .flags import Flags, warn_of_flag
+from .damage.assessment import Assessment
+from .flags import Flags
 from .labels import LABELS
+from .mapping.maps import ContourMap
 from .messages import Note
+from .model import Model
 from .palette import Ramp
-
-if TYPE_CHECKING:
-    from .damage.assessment import Assessment
-    from .mapping.maps import ContourMap
-    from .model import Model
-
-
-@dataclass(frozen=True, eq=False)
-class ResultLayer:
-    """A layer of the GeoPackage, in the results' coordinates. NaN and None become null."""
-
-    fields: pd.DataFrame
-    geometry: GeometryArray | None = None  # None for a plain table
-    geometry_type: str | None = None  # as GDAL names it: "LineString", "MultiPolygon", "Point Z"
+from .readers.layer import warn_of_flag
+from .result_layer import ResultLayer
 
 
 @dataclass(eq=False)
@@ -63,26 +50,3 @@ class Results:
         self.building_flags.add(flag, marked)
         if self.model.building_layer:
             warn_of_flag(self.model.notes, self.model.building_layer, flag, marked, meaning)
-
-
-def whole_numbers(values: Any) -> Any:
-    """Floats as an integer field, with NaN as null."""
-    values = np.asarray(values, dtype=float)
-    missing = np.isnan(values)
-    return pd.arrays.IntegerArray(np.where(missing, 0, values).astype(np.int32), missing)
-
-
-def beside_inputs(attributes: pd.DataFrame, ours: Mapping[str, Any]) -> pd.DataFrame:
-    """An input's fields, then ours. One whose name is taken is kept, with `_in` added."""
-    taken = {name.lower() for name in (*ours, "fid", "geom")}
-    spoken_for = taken | {str(name).lower() for name in attributes}
-    names = []
-    for name in map(str, attributes):
-        if name.lower() in taken:
-            while name.lower() in spoken_for:
-                name += "_in"
-        taken.add(name.lower())
-        spoken_for.add(name.lower())
-        names.append(name)
-    kept = attributes.set_axis(names, axis=1).reset_index(drop=True)
-    return pd.concat([kept, pd.DataFrame(dict(ours), index=kept.index)], axis=1)

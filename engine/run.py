@@ -6,21 +6,21 @@ from collections.abc import Callable, Iterable
 from pathlib import Path
 
 from .damage.assessment import assess
-from .damage.fields import add_assessment
-from .liquefaction.stage import add_liquefaction
-from .mapping.stage import add_settlement_map
 from .model import Model, read_model
-from .monitoring.points import add_points
-from .overlays.stage import add_overlays
+from .output import expected_files, warn_of_edits, write_results
 from .progress import Progress
 from .results import Results
 from .site import Reprojection, by_pyproj
+from .stages.assessment import add_assessment
+from .stages.liquefaction.stage import add_liquefaction
+from .stages.monitoring.points import add_points
+from .stages.overlays.stage import add_overlays
+from .stages.settlement import add_settlement_map
+from .stages.vibration.stage import add_vibration
+from .stages.whatif.comparison import compare_scenarios
+from .stages.whatif.stage import add_what_ifs
 from .study.scenarios import folder_name
 from .study.settings import Study
-from .vibration.stage import add_vibration
-from .whatif.comparison import compare_scenarios
-from .whatif.stage import add_what_ifs
-from .writers.files import expected_files, warn_of_edits, write_results
 from .writers.staging import staged
 from .writers.summary import input_files
 

@@ -8,10 +8,10 @@ import numpy as np
 import shapely
 
 from ..arrays import BoolArray, FloatArray, GeometryArray, IntArray, run_min
-from ..sources.drive import take
 from ..sources.ground import Foundations, Ground, Places
 from ..sources.nearest import bored, pieces_within
 from ..sources.patches import FieldSource
+from ..sources.segments import only
 from ..sources.shaft import Shafts
 from ..sources.tunnel import height_above_axis_m
 from ..sources.walls import RoundWall
@@ -38,7 +38,7 @@ def headroom_m(
         radius_m = pieces.diameter_m / 2
         building, piece, apart_m = pieces_within(tunnel, outline, beside_m + radius_m.max())
         under = apart_m <= radius_m[piece] + beside_m[building]
-        building, near = building[under], take(pieces, piece[under])
+        building, near = building[under], only(pieces, piece[under])
         height_m = height_above_axis_m(
             found, building, near.depth_m.min(axis=1), near.level_m.max(axis=1)
         )

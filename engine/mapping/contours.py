@@ -10,7 +10,7 @@ import shapely
 from ..arrays import BoolArray, FloatArray, GeometryArray
 from ..progress import Progress
 from ..raster_files import Transform
-from ..results import ResultLayer
+from ..result_layer import ResultLayer
 from ..site import Site
 from .bands import chained, fill_bands, placed
 from .levels import Levels

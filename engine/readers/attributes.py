@@ -9,11 +9,11 @@ import numpy as np
 
 from ..arrays import BoolArray, FloatArray
 from ..messages import InputError, Notes, counted, suggest
+from ..parsing.values import to_numbers, to_yes_no
 from ..study.parameter import Parameter
 from ..study.settings import Settings
 from .inputs import Inputs
 from .layer import Layer
-from .values import to_numbers, to_yes_no
 
 _SHAPEFILE_NAME_LENGTH = 10
 

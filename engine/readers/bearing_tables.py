@@ -8,12 +8,12 @@ import numpy as np
 
 from ..arrays import FloatArray
 from ..messages import InputError
+from ..parsing.values import parse_bearing
 from ..study.parameter import Parameter
 from ..study.sections.drawdown import DISTANCE
 from ..study.settings import Settings
 from .columns import checked_column, in_order
 from .inputs import Inputs
-from .values import parse_bearing
 
 _DISTANCE = ("distance", "distance_from_centre", "distance_from_center", "dist", "radius", "r")
 

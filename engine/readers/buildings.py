@@ -9,22 +9,22 @@ import shapely
 from ..arrays import BoolArray, FloatArray, GeometryArray, TextArray
 from ..damage.beam import Beams
 from ..damage.buildings import Buildings, Rules
-from ..flags import Flags, warn_of_flag
+from ..flags import Flags
 from ..messages import InputError, counted
+from ..parsing.values import is_null
 from ..sources.ground import Foundations
 from ..study.settings import Settings
 from .attributes import Attributes
 from .inputs import Inputs
-from .layer import Layer
+from .layer import Layer, warn_of_flag
 from .shapes import DIMENSIONS, finite, from_drawing, is_drawing, polygons_of, simple_parts
 from .terrain import Terrain
-from .values import is_null
 
 _LIKELY_DEPTH_M = (-3.0, 60.0)
 
 
 def read_buildings(
-    inputs: Inputs, settings: Settings, terrain: Terrain | None
+    inputs: Inputs, settings: Settings, terrain: Terrain | None, settles: bool
 ) -> tuple[Buildings, Layer]:
     layer = inputs.layer(settings)
     if is_drawing(layer):
@@ -35,7 +35,7 @@ def read_buildings(
     height_m = _lenient(fields, "height", flags)
     by_storeys_m = _lenient(fields, "storeys", flags) * _lenient(fields, "storey_height", flags)
     height_m = np.where(np.isnan(height_m), by_storeys_m, height_m)
-    flags.add("default_height", np.isnan(height_m))
+    flags.add("default_height", np.isnan(height_m) & settles)  # only the strain needs a height
     height_m = np.nan_to_num(height_m, nan=settings["default_height"])
     found = _foundations(fields, outline, terrain, flags)
     height_m += np.where(np.isnan(found.level_m), found.depth_m, 0)

@@ -10,9 +10,9 @@ import numpy as np
 import pandas as pd
 
 from ..messages import InputError, suggest
+from ..parsing.values import to_numbers
 from ..units import Quantity
 from .layer import Layer
-from .values import to_numbers
 
 _FUNCTIONS = {
     *("abs", "coalesce", "glob", "ifnull", "instr", "length", "like", "lower", "ltrim"),

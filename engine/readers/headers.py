@@ -5,8 +5,8 @@ import unicodedata
 from collections.abc import Sequence
 from datetime import date, datetime, time
 
-from .unit_names import is_unit
-from .values import parse_bearing
+from ..parsing.unit_names import is_unit
+from ..parsing.values import parse_bearing
 
 Row = tuple[int, Sequence[object]]  # the number that the user sees, and the cells
 

@@ -12,6 +12,8 @@ import pandas as pd
 import shapely
 
 from ..arrays import BoolArray, FloatArray, GeometryArray, IntArray
+from ..flags import meaning
+from ..messages import Notes, counted
 from ..study.references import OpenLayer
 from .tables import Table
 
@@ -71,6 +73,16 @@ class Layer(OpenLayer):
 
     def where(self, index: int | np.integer[Any]) -> str:
         return f"{self.name}, {'feature' if self.table is None else 'row'} {self.ids[index]}"
+
+
+def warn_of_flag(notes: Notes, layer: Layer, flag: str, marked: BoolArray, text: str = "") -> None:
+    if count := int(marked.sum()):
+        first = f"{layer.where(marked.argmax())}" + (
+            f" and {counted(count - 1, 'other')}" * (count > 1)
+        )
+        notes.warn(
+            f"{first}, flagged {flag}: {text or meaning(flag)}", layer.key, layer.ids[marked]
+        )
 
 
 def _salvage(wkb: bytes) -> shapely.Geometry | None:

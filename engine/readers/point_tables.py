@@ -12,12 +12,12 @@ import shapely
 
 from ..arrays import FloatArray
 from ..messages import InputError, Notes
+from ..parsing.unit_names import unit_factor
+from ..parsing.values import to_numbers
 from ..study.references import FileReference
 from ..units import Quantity
 from .layer import Layer
 from .tables import Table, read_table
-from .unit_names import unit_factor
-from .values import to_numbers
 
 _GRID = (
     ("x", "easting", "east", "eastings", "x_coord", "x_coordinate", "point_x", "e"),

@@ -10,6 +10,7 @@ import shapely
 
 from ..arrays import BoolArray, FloatArray, IntArray
 from ..messages import InputError, counted
+from ..sources.segments import SAME_PLACE_M, cut_at, only, stretches
 from ..study.settings import Settings
 from ..units import Quantity
 from .attributes import Attributes
@@ -17,7 +18,6 @@ from .inputs import Inputs
 from .landxml import Alignment
 from .layer import Layer
 from .pieces import join_pieces
-from .segments import SAME_PLACE_M, cut_at, only, stretches
 from .shapes import read_shapes, simple_parts
 
 JOIN_M = 0.25  # ends this close were meant to meet

@@ -12,6 +12,7 @@ from scipy.spatial import Delaunay, QhullError
 
 from ..arrays import BoolArray, FloatArray, IntArray, expand
 from ..messages import InputError, counted
+from ..parsing.unit_names import unit_factor
 from ..sources.patches import FieldPatch, Surface
 from ..study.sections.surface import SETTLEMENT_MM
 from ..study.settings import Settings
@@ -22,7 +23,6 @@ from .inputs import Inputs
 from .layer import Layer
 from .raster_fields import raster_patches, surveyed
 from .shapes import read_shapes, simple_parts
-from .unit_names import unit_factor
 
 MAX_POINTS = 1_000_000
 _POINTS_ALONG_CONTOURS = 20_000

@@ -10,6 +10,9 @@ import numpy as np
 
 from ..arrays import FloatArray
 from ..messages import InputError, Notes, counted
+from ..parsing.text import decode, read_bytes
+from ..parsing.unit_names import is_unit, stated_factor, unit_advice, unit_factor
+from ..parsing.values import decimal_marks, to_numbers
 from ..units import Quantity
 from .delimited import MAX_CELLS, SPACES, read_delimited, too_many_cells
 from .headers import (
@@ -21,9 +24,6 @@ from .headers import (
     split_suffix,
     units_in_row,
 )
-from .text import decode, read_bytes
-from .unit_names import is_unit, stated_factor, unit_advice, unit_factor
-from .values import decimal_marks, to_numbers
 from .workbook import read_workbook
 
 MAX_FILE_MB = 100

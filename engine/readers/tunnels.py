@@ -8,14 +8,14 @@ import numpy as np
 
 from ..arrays import BoolArray, FloatArray
 from ..sources.drive import WIDTH_RULES, Axis
+from ..sources.segments import SAME_PLACE_M, cut, cut_at, cut_evenly, only
 from ..sources.tunnel import Tunnel
 from ..study.settings import Settings
-from ..vibration.alone import BareTunnel
 from .attributes import Attributes
+from .bare_tunnels import BareTunnel
 from .inputs import Inputs
 from .long_section import Profile, depth_and_level_m, read_profile
 from .route import END_SLACK_M, Route, chainages, read_route
-from .segments import SAME_PLACE_M, cut, cut_at, cut_evenly, only
 from .terrain import Terrain
 from .zones import Zones, read_zones, zoned
 

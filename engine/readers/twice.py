@@ -8,9 +8,9 @@ import numpy as np
 import shapely
 
 from ..sources.drive import join
+from ..sources.segments import cut_evenly
 from ..sources.tunnel import Tunnel
 from .inputs import Inputs
-from .segments import cut_evenly
 
 _APART_M = 1.0  # two tracings of one line
 _PARALLEL = np.cos(np.radians(5))

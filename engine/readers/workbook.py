@@ -9,9 +9,9 @@ from itertools import islice
 from typing import Any
 
 from ..messages import InputError, suggest
+from ..parsing.values import Percentage
 from .delimited import MAX_CELLS, too_many_cells
 from .headers import HEADER_ROWS, Row, cell_text, find_header
-from .values import Percentage
 
 MAX_UNZIPPED_MB = 200
 _LAST_ROW = 1_048_576

@@ -8,12 +8,12 @@ import numpy as np
 
 from ..arrays import FloatArray
 from ..messages import InputError
+from ..sources.segments import SAME_PLACE_M
 from ..study.settings import Settings
 from .attributes import Attributes
 from .columns import checked_column, warn_of_unused
 from .inputs import Inputs
 from .route import Route, chainages
-from .segments import SAME_PLACE_M
 
 _KEYS = ("volume_loss", "k", "diameter")
 _FROM = ("from", "from_chainage", "chainage_from", "start", "start_chainage")

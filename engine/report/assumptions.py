@@ -10,13 +10,13 @@ import numpy as np
 
 from ..chapters import Listing
 from ..results import Results
+from ..sources.segments import differs
 from ..sources.shaft import Shafts
 from ..sources.walls import RoundWall
 from ..study.parameter import Parameter, Takes
 from ..study.references import OpenLayer
 from ..study.settings import Settings
 from ..units import Quantity
-from ..writers.site_layers import differs
 from .text import is_number, length_unit, plain, span
 
 GIVEN, DEFAULT, BY_NAME, FROM_DATA = "Given", "Default", "Field found by name", "From the data"

@@ -13,8 +13,9 @@ from ..chapters import Chapter, Plot
 from ..messages import counted
 from ..palette import CONTOUR_COLOUR, GRID_COLOUR, INK_COLOUR
 from ..results import Results
-from ..sources.drive import Axis, take
+from ..sources.drive import Axis
 from ..sources.ground import Ground, Places
+from ..sources.segments import only
 from ..sources.tunnel import Tunnel
 from .text import length_unit
 
@@ -38,7 +39,7 @@ class LongSection:
 
 def long_sections(results: Results) -> Chapter | None:
     drives = [
-        (tunnel, int(drive), take(tunnel.axis, tunnel.axis.drive == drive))
+        (tunnel, int(drive), only(tunnel.axis, tunnel.axis.drive == drive))
         for tunnel in results.model.ground.of(Tunnel)
         for drive in np.unique(tunnel.axis.drive)
     ]

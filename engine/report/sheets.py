@@ -16,10 +16,10 @@ from ..damage.buildings import Buildings
 from ..damage.categories import DAMAGE
 from ..damage.conflicts import headroom_m
 from ..damage.explain import Explanation, explain
+from ..plots.line import draw_line, line_title
 from ..progress import Progress
 from ..results import Results
 from ..sources.tunnel import height_above_axis_m
-from ..writers.line_plot import draw_line, line_title
 from .findings import field_text, meaning_of
 from .paper import embedded
 from .plan import Plan, Plans

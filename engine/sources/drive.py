@@ -3,14 +3,13 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, fields
-from typing import Any, TypeVar
+from typing import Any
 
 import numpy as np
 import shapely
 
 from ..arrays import BoolArray, FloatArray, GeometryArray, IntArray, expand
-
-Columns = TypeVar("Columns", "Axis", "PointSources")
+from .segments import cut_evenly
 
 # Three Gauss points to a panel of this many trough widths leave a ripple under 1e-6 of the peak.
 PANEL_WIDTHS = 1.1
@@ -77,11 +76,17 @@ class Axis:
 
     def in_pieces(self, longest_m: float) -> Axis:
         """The same axis, with each segment cut into equal pieces no longer than this."""
-        counts = np.ceil(self.length_m / longest_m).astype(int).clip(1)
-        segment, place = expand(counts)
-        share = (place[:, None] + np.array([0, 1])) / counts[segment, None]
-        columns = (getattr(self, column.name)[segment] for column in fields(self))
-        return Axis(*(c[:, :1] + share * np.diff(c) if c.ndim == 2 else c for c in columns))
+        return cut_evenly(self, self.length_m / longest_m)
+
+    def joined(self, changes: BoolArray) -> tuple[GeometryArray, IntArray, IntArray]:
+        """Lines with the level as Z, cut where something changes; and their end segments."""
+        begins = self.begins | changes
+        first = np.flatnonzero(begins)
+        xyz_m = np.stack([self.x_m, self.y_m, self.level_m], axis=2)
+        vertices_m = np.insert(xyz_m[:, 1], first, xyz_m[first, 0], axis=0)
+        line = np.insert(np.cumsum(begins) - 1, first, np.arange(len(first)))
+        last = np.r_[first[1:], len(begins)] - 1
+        return shapely.linestrings(vertices_m, indices=line), first, last
 
 
 @dataclass(frozen=True)
@@ -107,10 +112,6 @@ class PointSources:
         """V ds, with V = volume loss × πD²/4."""
         area_m2 = np.pi * self.radius_m**2
         return self.volume_loss_pct / 100 * area_m2 * (self.behind_m + self.ahead_m)
-
-
-def take(columns: Columns, which: IntArray | BoolArray) -> Columns:
-    return type(columns)(*(getattr(columns, column.name)[which] for column in fields(columns)))
 
 
 def join(parts: list[Axis]) -> Axis:

@@ -17,8 +17,9 @@ import shapely
 
 from ..arrays import BoolArray, FloatArray, GeometryArray, IntArray, run_max, run_min
 from .bells import Bells
-from .drive import Axis, PointSources, WidthRule, point_sources, take
+from .drive import Axis, PointSources, WidthRule, point_sources
 from .ground import Foundations, Local, Movement, Places, Source
+from .segments import only
 from .variation import Variation
 
 REACH_WIDTHS = 6.0  # a source this far away adds 1.5e-8 of its peak
@@ -117,8 +118,8 @@ class Tunnel(Source):
                 pairs = near if chosen.all() else near[chosen[near.group]]
             else:
                 pairs = self._near(np.where(chosen[:, None], bounds_m, np.nan), found, level)
-            if len(pairs.group):
-                sums.append(self._bells(pairs, level, bounds_m, variation))
+            if bells := self._bells(pairs, level, bounds_m, variation):
+                sums.append(bells)
 
         def add_movement(places: Places, total: Movement) -> None:
             for bells in sums:
@@ -151,12 +152,17 @@ class Tunnel(Source):
 
     def _bells(
         self, near: _Near, refinement: int, bounds_m: FloatArray, variation: Variation | None
-    ) -> Bells:
-        points = take(self.sources(refinement)[0], near.point)
+    ) -> Bells | None:
+        points = only(self.sources(refinement)[0], near.point)
         if variation:
             points = variation.applied(points, near.group, self.name)
-        centre_m = (bounds_m[:, :2] + bounds_m[:, 2:]) / 2
         peak_mm = _peak_mm(points, near.width_m)
+        # A length that is not driven, or loses no ground, has no trough to set a limit by.
+        if not (moves := peak_mm > 0).all():
+            points, near, peak_mm = only(points, moves), near[moves], peak_mm[moves]
+        if not len(peak_mm):
+            return None
+        centre_m = (bounds_m[:, :2] + bounds_m[:, 2:]) / 2
         return Bells(points, near.group, centre_m, peak_mm, near.width_m, near.aim_m)
 
 

@@ -174,7 +174,7 @@ def _check_item(settings: Settings, parameter: Parameter, value: Any, notes: Not
 def _number_in_quotes(text: str, parameter: Parameter, factor: float) -> float | str:
     """ "18+945" and "0.75%" are numbers, not the names of fields."""
     if re.match(r"\s*(ch\.?\s*)?[-+−]?[.,]?\d", text, re.IGNORECASE):
-        from ..readers.values import to_numbers  # NumPy, which a dialog should not wait for
+        from ..parsing.values import to_numbers  # NumPy, which a dialog should not wait for
 
         with suppress(InputError):
             return float(to_numbers([text], parameter.quantity, str, factor)[0]) / factor

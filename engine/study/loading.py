@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from ..messages import InputError
-from ..readers.text import decode
+from ..parsing.text import decode
 from .checking import check_study
 from .settings import Study
 

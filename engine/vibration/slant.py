@@ -10,9 +10,9 @@ import numpy as np
 import shapely
 
 from ..arrays import FloatArray, GeometryArray, IntArray
-from ..readers.segments import cut_evenly
-from ..sources.drive import Axis, take
+from ..sources.drive import Axis
 from ..sources.ground import Foundations
+from ..sources.segments import cut_evenly, only
 from ..sources.tunnel import height_above_axis_m
 
 _SURFACE_PIECE_M = 1.0
@@ -65,7 +65,7 @@ class MachinePath:
         pieces, index = self._coarse
         least_m, radius_m = np.full((2, len(outline)), np.nan)
         building, piece = index.query_nearest(outline, all_matches=False)
-        plan_m, _, highest_m = _apart_m(outline, found, building, take(pieces, piece))
+        plan_m, _, highest_m = _apart_m(outline, found, building, only(pieces, piece))
         least_m[building] = np.hypot(plan_m, highest_m)
         radius_m[building] = pieces.diameter_m[piece] / 2
 
@@ -79,7 +79,7 @@ class MachinePath:
             radius_m[building[best]] = near.diameter_m[best] / 2
             gain_m = least_m[building] - np.hypot(plan_m, lowest_m)
             unsettled = gain_m > _DISTANCE_TOLERANCE * (least_m[building] + 1)
-            building, near = _halved(building[unsettled], take(near, unsettled))
+            building, near = _halved(building[unsettled], only(near, unsettled))
         return least_m, radius_m
 
     def length_within_m(
@@ -95,7 +95,7 @@ class MachinePath:
             partly = ~inside & (np.hypot(plan_m, lowest_m) <= distance_m)
             last = partly & (length_m <= _SHORTEST_PIECE_M)
             total_m += np.bincount(building, length_m * (inside | last), len(outline))
-            building, near = _halved(building[partly & ~last], take(near, partly & ~last))
+            building, near = _halved(building[partly & ~last], only(near, partly & ~last))
         return total_m
 
     def _within(self, outline: GeometryArray, distance_m: FloatArray) -> tuple[IntArray, Axis]:
@@ -103,7 +103,7 @@ class MachinePath:
         pieces, index = self._coarse
         known = np.flatnonzero(np.isfinite(distance_m))
         building, piece = index.query(outline[known], "dwithin", distance_m[known])
-        return known[building], take(pieces, piece)
+        return known[building], only(pieces, piece)
 
 
 def _apart_m(

@@ -14,7 +14,7 @@ from pyogrio.errors import DataLayerError, DataSourceError
 
 from ..arrays import BoolArray, FloatArray, GeometryArray
 from ..messages import InputError
-from ..results import ResultLayer
+from ..result_layer import ResultLayer
 from ..study.settings import Settings
 from .cad_labels import place_labels
 from .cad_thinning import thinned

@@ -13,7 +13,7 @@ import shapely
 from pyogrio.errors import DataLayerError, DataSourceError
 
 from ..progress import Progress
-from ..results import ResultLayer
+from ..result_layer import ResultLayer
 
 
 def write_geopackage(

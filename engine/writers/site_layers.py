@@ -6,10 +6,11 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from ..arrays import BoolArray, GeometryArray, IntArray
+from ..arrays import GeometryArray
 from ..model import Model
-from ..results import ResultLayer, Results, beside_inputs
-from ..sources.drive import Axis
+from ..result_layer import ResultLayer, beside_inputs
+from ..results import Results
+from ..sources.segments import differs
 from ..sources.shaft import Shafts
 from ..sources.tunnel import Tunnel
 
@@ -37,29 +38,13 @@ def site_layers(results: Results) -> dict[str, ResultLayer]:
     return layers
 
 
-def stretches(axis: Axis, changes: BoolArray) -> tuple[GeometryArray, IntArray, IntArray]:
-    """Lines with the level as Z, cut where something changes; and their end segments."""
-    begins = axis.begins | changes
-    first = np.flatnonzero(begins)
-    xyz_m = np.stack([axis.x_m, axis.y_m, axis.level_m], axis=2)
-    vertices_m = np.insert(xyz_m[:, 1], first, xyz_m[first, 0], axis=0)
-    line = np.insert(np.cumsum(begins) - 1, first, np.arange(len(first)))
-    return shapely.linestrings(vertices_m, indices=line), first, np.r_[first[1:], len(begins)] - 1
-
-
-def differs(*columns: np.ndarray) -> BoolArray:
-    """Where any of them is not what it was in the row before."""
-    known = np.nan_to_num(columns)  # one unknown is the same as the next
-    return np.r_[True, (known[:, 1:] != known[:, :-1]).any(axis=0)]
-
-
 def _tunnel_layer(model: Model, tunnels: list[Tunnel]) -> ResultLayer:
     tables, parts = [], []
     for tunnel in tunnels:
         axis = tunnel.axis
         step = np.r_[False, np.abs(axis.level_m[1:, 0] - axis.level_m[:-1, 1]) > 1e-6]
-        lines, first, last = stretches(
-            axis, step | differs(axis.diameter_m, axis.volume_loss_pct, axis.k)
+        lines, first, last = axis.joined(
+            step | differs(axis.diameter_m, axis.volume_loss_pct, axis.k)
         )
         fields = {
             "tunnel": tunnel.name,

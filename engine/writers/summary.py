@@ -19,6 +19,7 @@ from ... import __version__
 from ..damage.categories import DAMAGE
 from ..messages import counted
 from ..model import Model
+from ..progress import Progress
 from ..readers.layer import Layer
 from ..results import Results
 from ..study.references import OpenLayer
@@ -28,7 +29,7 @@ from .manifest import PROGRAM, SHAPEFILE_PARTS, SUMMARY, fingerprints
 GREENFIELD = "These are greenfield movements: the buildings' stiffness and loads are ignored."
 
 
-def complete_summary(results: Results) -> None:
+def complete_summary(results: Results, progress: Progress) -> None:
     """Add everything but the list of files, which the files for people can then draw on."""
     model, summary = results.model, results.summary
     if results.building_flags.count:
@@ -46,7 +47,7 @@ def complete_summary(results: Results) -> None:
     tail = {
         "warnings": [note.text for note in model.notes.items],
         "study": _resolved(model),
-        "inputs": _input_hashes(model),
+        "inputs": input_hashes(model, progress),
     }
     results.summary = _plain(head | summary | tail)
 
@@ -115,7 +116,7 @@ def input_files(model: Model) -> list[Path]:
     return list(dict.fromkeys(paths))
 
 
-def _input_hashes(model: Model) -> dict[str, str]:
+def input_hashes(model: Model, progress: Progress) -> dict[str, str]:
     """SHA-256 by path from the study's folder, or by the name of a layer that QGIS had open."""
     hashes = {}
     for path in input_files(model):
@@ -125,12 +126,21 @@ def _input_hashes(model: Model) -> dict[str, str]:
             name = path.as_posix()
         for part in sorted(path.rglob("*")) if path.is_dir() else [path]:
             if part.is_file():
-                with part.open("rb") as file:
-                    digest = hashlib.file_digest(file, "sha256").hexdigest()
-                hashes[name if part == path else f"{name}/{part.name}"] = digest
+                key = name if part == path else f"{name}/{part.relative_to(path).as_posix()}"
+                hashes[key] = _file_hash(part, progress)
     for layer in model.inputs.layers.values():
         hashes[f"{layer.name} ({layer.key})"] = _layer_hash(layer)
     return hashes
+
+
+def _file_hash(path: Path, progress: Progress) -> str:
+    """In pieces, as a terrain model of some gigabytes must not hold up a cancellation."""
+    digest = hashlib.sha256()
+    with path.open("rb") as file:
+        while piece := file.read(1 << 24):
+            progress.check()
+            digest.update(piece)
+    return digest.hexdigest()
 
 
 def _layer_hash(layer: Layer) -> str:

@@ -13,7 +13,7 @@ from settlement_contours.engine.liquefaction.settlement import assess, index_cla
 from settlement_contours.engine.liquefaction.sounding import Sounding
 from settlement_contours.engine.liquefaction.strain import volumetric_strain_pct
 from settlement_contours.engine.messages import InputError
-from settlement_contours.engine.writers.sounding_plot import sounding_figure
+from settlement_contours.engine.plots.sounding import sounding_figure
 from support import shared
 
 STRONG = Event("SLS", 0.6, 7.5)

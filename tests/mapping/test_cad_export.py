@@ -11,7 +11,7 @@ import shapely
 from pyproj import CRS
 
 from settlement_contours.engine.messages import InputError
-from settlement_contours.engine.results import ResultLayer, whole_numbers
+from settlement_contours.engine.result_layer import ResultLayer, whole_numbers
 from settlement_contours.engine.study.sections.cad import CAD
 from settlement_contours.engine.study.settings import Settings
 from settlement_contours.engine.writers.cad import write_cad

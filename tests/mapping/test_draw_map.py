@@ -12,10 +12,10 @@ from settlement_contours.engine.mapping import tracing
 from settlement_contours.engine.mapping.grid import Grid, round_cell_m
 from settlement_contours.engine.mapping.levels import Levels
 from settlement_contours.engine.mapping.maps import draw_map
-from settlement_contours.engine.mapping.rasters import contour_raster
 from settlement_contours.engine.messages import InputError
 from settlement_contours.engine.progress import Cancelled, Progress
 from settlement_contours.engine.site import Site
+from settlement_contours.engine.stages.raster_contours import contour_raster
 
 SITE = Site(CRS.from_epsg(3067), None, 1.0, 1.0)
 US_FOOT_M = 1200 / 3937

@@ -13,15 +13,15 @@ from scipy.special import ndtr
 from settlement_contours import load_study, run
 from settlement_contours.cli import main
 from settlement_contours.engine.messages import InputError
-from settlement_contours.engine.monitoring.fit import apply_fit, fit_lines, fit_study
-from settlement_contours.engine.monitoring.regression import (
+from settlement_contours.engine.progress import Progress
+from settlement_contours.engine.stages.monitoring.fit import apply_fit, fit_lines, fit_study
+from settlement_contours.engine.stages.monitoring.regression import (
     Troughs,
     estimate,
     first_guess,
     without_knocks,
 )
-from settlement_contours.engine.monitoring.responses import K_NODES, Response
-from settlement_contours.engine.progress import Progress
+from settlement_contours.engine.stages.monitoring.responses import K_NODES, Response
 from settlement_contours.engine.study.checking import check_study
 from support import shared
 from support.studies import EAST, NORTH, Outcome, layer, run_study, tunnel, write_study

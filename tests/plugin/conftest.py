@@ -208,5 +208,5 @@ def user(panel):
 def no_report(monkeypatch):
     """Drawing the report takes most of a small run's time, and has tests of its own."""
     monkeypatch.setattr(
-        "settlement_contours.engine.writers.people.write_for_people", lambda *_: None
+        "settlement_contours.engine.report.people.write_for_people", lambda *_: None
     )

@@ -8,9 +8,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from settlement_contours.engine.messages import InputError, Notes
+from settlement_contours.engine.parsing.values import parse_bearing
 from settlement_contours.engine.readers import tables, workbook
 from settlement_contours.engine.readers.tables import read_table
-from settlement_contours.engine.readers.values import parse_bearing
 from settlement_contours.engine.units import Quantity as Q
 from support import shared
 

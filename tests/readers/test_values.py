@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from settlement_contours.engine.messages import InputError
-from settlement_contours.engine.readers.values import (
+from settlement_contours.engine.parsing.values import (
     parse_bearing,
     to_numbers,
     to_yes_no,

@@ -16,8 +16,8 @@ from settlement_contours.engine.flags import MEANINGS
 from settlement_contours.engine.progress import Progress
 from settlement_contours.engine.report.long_section import long_section
 from settlement_contours.engine.report.page import write_page
+from settlement_contours.engine.report.people import write_for_people
 from settlement_contours.engine.report.text import column_texts
-from settlement_contours.engine.writers.people import write_for_people
 from support.studies import layer, tunnel
 
 SHORT = ((0, -40), (0, 40))

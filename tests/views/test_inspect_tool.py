@@ -7,7 +7,7 @@ from qgis.gui import QgsRubberBand
 from qgis.PyQt.QtTest import QTest
 
 from settlement_contours.engine.damage.explain import explain
-from settlement_contours.engine.writers.line_plot import draw_line
+from settlement_contours.engine.plots.line import draw_line
 from settlement_contours.ui.inspect_tool import InspectTool
 from settlement_contours.ui.results_group import load_results, release_results
 from support.studies import CRS, EAST, NORTH, layer, tunnel

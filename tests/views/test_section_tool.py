@@ -12,8 +12,8 @@ from qgis.PyQt.QtGui import QImage
 from qgis.PyQt.QtTest import QTest
 from qgis.PyQt.QtWidgets import QFileDialog
 
+from settlement_contours.engine.plots.section import draw_section
 from settlement_contours.engine.section import cross_section, section_csv
-from settlement_contours.engine.writers.section_plot import draw_section
 from settlement_contours.ui.section_tool import SectionTool
 from support.studies import EAST, NORTH, tunnel
 

@@ -54,7 +54,7 @@ class Contours(Algorithm):
         refuse_to_replace(call, ("OUTPUT", "BANDS"), [path])
 
         def trace() -> tuple[Rows, Rows]:
-            from ...engine.mapping.rasters import contour_raster
+            from ...engine.stages.raster_contours import contour_raster
 
             stage = engine.progress.part(0, 0.9, "Contouring")
             lines, bands, _ = contour_raster(path, band, interval_mm, to_mm, stage)

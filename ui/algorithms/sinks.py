@@ -22,7 +22,7 @@ from ...engine.progress import Cancelled
 from .base import Call
 
 if TYPE_CHECKING:
-    from ...engine.results import ResultLayer
+    from ...engine.result_layer import ResultLayer
 
 _TYPES = {"b": QVariant.Bool, "i": QVariant.LongLong, "u": QVariant.LongLong, "f": QVariant.Double}
 

@@ -15,7 +15,7 @@ from .widgets import Notice, Text, column, scrolling
 class FitDialog(QDialog):
     def __init__(self, fit: dict[str, Any], use: Callable[[bool], object], parent: QWidget) -> None:
         """`use` is told whether to apply it by zone."""
-        from ...engine.monitoring.fit import fit_lines
+        from ...engine.stages.monitoring.fit import fit_lines
 
         super().__init__(parent)
         self.setWindowTitle("Back-analysis")

@@ -93,7 +93,7 @@ class Panel(QWidget):
         job, fitted_study = self.state.job(), copied(self.state.study)
 
         def use(fit: dict[str, Any], by_zone: bool) -> None:
-            from ...engine.monitoring.fit import apply_fit
+            from ...engine.stages.monitoring.fit import apply_fit
 
             state = self.state
             if state.study != fitted_study:

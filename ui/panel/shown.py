@@ -85,12 +85,10 @@ class Shown:
 
     def _read_again(self, run: Setup, summary: dict[str, Any]) -> Model | None:
         def if_unchanged(model: Model) -> Model | None:
-            from ...engine.results import Results
-            from ...engine.writers.summary import complete_summary
+            from ...engine.progress import Progress
+            from ...engine.writers.summary import input_hashes
 
-            now = Results(model, Path())
-            complete_summary(now)
-            same = set(now.summary["inputs"].values()) <= set(summary["inputs"].values())
+            same = set(input_hashes(model, Progress()).values()) <= set(summary["inputs"].values())
             return model if same else None
 
         try:

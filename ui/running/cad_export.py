@@ -39,7 +39,7 @@ def export_cad(
     def work() -> None:
         import pandas as pd
 
-        from ...engine.results import ResultLayer
+        from ...engine.result_layer import ResultLayer
         from ...engine.site import horizontal_crs, moved
         from ...engine.writers.cad import write_cad
 

@@ -76,7 +76,7 @@ class Job:
 
     def fit(self, engine: EngineThread) -> dict[str, Any]:
         def work(study: Study) -> dict[str, Any]:
-            from ...engine.monitoring.fit import fit_study
+            from ...engine.stages.monitoring.fit import fit_study
 
             return fit_study(study, engine.progress, self.reprojection)
 

@@ -15,9 +15,9 @@ from ...engine.damage.explain import Explanation
 from ...engine.damage.screening import SPECIAL_CASES
 from ...engine.flags import Flags, meaning
 from ...engine.palette import CATEGORY_COLOURS, CLASH_COLOUR, UNCLASSIFIED_COLOUR
+from ...engine.plots.line import line_title
 from ...engine.progress import Progress
 from ...engine.sources.ground import Ground
-from ...engine.writers.line_plot import line_title
 from ...engine.writers.summary import GREENFIELD
 
 _COLUMNS = ("Zone", "L (m)", "Δ (mm)", "Δ/L (%)", "εh (%)", "εb (%)", "εd (%)", "Strain (%)")

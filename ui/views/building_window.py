@@ -8,7 +8,7 @@ from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtWidgets import QDialog, QFrame, QLabel, QTextBrowser, QVBoxLayout, QWidget
 
 from ...engine.damage.explain import Explanation
-from ...engine.writers.line_plot import draw_line
+from ...engine.plots.line import draw_line
 from .figure_view import FigureView
 
 

@@ -16,9 +16,9 @@ from qgis.PyQt.QtWidgets import (
     QWidget,
 )
 
+from ...engine.plots.section import draw_section
 from ...engine.section import CrossSection, section_csv
 from ...engine.site import Site
-from ...engine.writers.section_plot import draw_section
 from .figure_view import FigureView, rendered
 
 _HINT = "Each click adds to the line, and a right click ends it. Or drag a straight one."

@@ -8,8 +8,8 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ...messages import InputError
+from ...parsing.values import to_numbers
 from ...units import Quantity
-from ..values import to_numbers
 from .record import Column, Fact, Record
 from .site import AREA_RATIOS
 

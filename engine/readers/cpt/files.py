@@ -8,7 +8,7 @@ import numpy as np
 
 from ...liquefaction.sounding import Sounding
 from ...messages import InputError
-from ..text import decode, read_bytes
+from ...parsing.text import decode, read_bytes
 from .ags import read_ags
 from .gef import read_gef
 from .readings import Units, sounding_of

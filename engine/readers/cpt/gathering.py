@@ -15,6 +15,7 @@ import shapely
 
 from ...liquefaction.sounding import Sounding
 from ...messages import InputError
+from ...parsing.values import is_null
 from ...progress import Progress
 from ...study.references import FileReference
 from ...study.settings import Settings
@@ -22,7 +23,6 @@ from ..attributes import Attributes
 from ..headers import cell_text
 from ..inputs import Inputs
 from ..shapes import finite
-from ..values import is_null
 from .files import read_soundings
 
 _NAME_FIELDS = ("sounding", "name", "id")

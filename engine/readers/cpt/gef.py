@@ -5,8 +5,8 @@ import re
 import numpy as np
 
 from ...messages import InputError
+from ...parsing.values import decimal_marks, unit_factor
 from ...units import Quantity
-from ..values import decimal_marks, unit_factor
 from .record import Column, Fact, Record
 from .site import site_of
 

@@ -3,8 +3,8 @@
 import re
 from collections.abc import Iterator, Sequence
 
+from ...parsing.unit_names import is_unit
 from ..headers import Row, cell_text, spelling, split_header, split_suffix
-from ..unit_names import is_unit
 from .record import Fact
 
 # The earlier name wins where a table has two.

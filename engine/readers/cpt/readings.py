@@ -7,8 +7,8 @@ import numpy as np
 from ...arrays import FloatArray, IntArray
 from ...liquefaction.sounding import Sounding
 from ...messages import InputError, counted
+from ...parsing.values import unit_factor
 from ...units import Quantity
-from ..values import unit_factor
 from .record import Column, Record
 from .site import site_of
 

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from ...arrays import FloatArray
+from ...parsing.values import to_numbers
 from ...units import Quantity
-from ..values import to_numbers
 
 
 @dataclass(frozen=True)

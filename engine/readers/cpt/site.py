@@ -5,9 +5,9 @@ import re
 from dataclasses import dataclass
 
 from ...messages import InputError
+from ...parsing.values import is_null, to_numbers, unit_factor
 from ...units import Quantity
 from ..headers import cell_text
-from ..values import is_null, to_numbers, unit_factor
 from .record import Fact, Record
 
 AREA_RATIOS = (0.3, 1.0)

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from ...messages import InputError
+from ...parsing.values import decimal_marks
 from ..delimited import SPACES, read_delimited
 from ..headers import HEADER_ROWS, Row, cell_text, units_in_row
-from ..values import decimal_marks
 from .labels import EXPECTED, column_of, fact_of, facts_in, name_and_unit, starts_as_number
 from .record import Column, Fact, Record
 

@@ -9,7 +9,7 @@ from pathlib import Path
 from xml.parsers import expat
 
 from ...messages import InputError
-from ..text import cannot_open, check_size, marked_encoding
+from ...parsing.text import cannot_open, check_size, marked_encoding
 
 MAX_FILE_MB = 1000
 MAX_DEPTH = 100

@@ -4,8 +4,8 @@ import math
 from dataclasses import dataclass
 
 from ...messages import InputError, Notes
+from ...parsing.unit_names import stated_factor
 from ...units import METRES_PER_UNIT, Quantity
-from ..unit_names import stated_factor
 from .document import Node
 
 _RADIANS = {"radians": 1.0, "grads": math.pi / 200, "decimal degrees": math.pi / 180}

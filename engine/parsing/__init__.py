@@ -1,0 +1,1 @@
+"""Numbers, units and text, as people type and save them."""

@@ -1,0 +1,1 @@
+"""Plots that the report and the panel share."""

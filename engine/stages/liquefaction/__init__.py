@@ -1,0 +1,1 @@
+"""Liquefaction: the soundings, the index map, the building fields and the chapter."""

@@ -1,0 +1,1 @@
+"""Vibration from the boring machine: its map, its building fields and its chapter."""
