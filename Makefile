@@ -32,4 +32,4 @@ lint:
 # mypy names a package after its folder, and a checkout may have any name.
 types:
 	mkdir -p .venv/typed && ln -sfn "$(CURDIR)" .venv/typed/settlement_contours
-	cd .venv/typed && "$(BIN)/mypy" --config-file "$(CURDIR)/pyproject.toml" -p settlement_contours
+	cd .venv/typed && ../types/bin/mypy --config-file "$(CURDIR)/pyproject.toml" -p settlement_contours

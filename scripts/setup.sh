@@ -32,5 +32,10 @@ if [ ! -e "$stamp" ] || [ -n "$(find pyproject.toml -newer "$stamp")" ]; then
     numpy="numpy"
     if grep -q '^12' /etc/debian_version; then numpy="numpy<2"; fi
     .venv/bin/pip install --quiet "$numpy" --editable "$project"
+    if [ "${1:-}" = test ]; then
+        # Apart from the system's NumPy, whose stubs differ from one Debian to the next.
+        /usr/bin/python3 -m venv .venv/types
+        .venv/types/bin/pip install --quiet "mypy==2.5.*" "numpy==2.3.*"
+    fi
     touch "$stamp"
 fi

@@ -102,7 +102,8 @@ class Grid:
         first = np.floor([self.north_cells - north, west - self.west_cells])
         after = np.ceil([self.north_cells - south, east - self.west_cells])
         cells = np.r_[first, after].T.clip(0, [self.rows, self.columns] * 2)
-        return np.unique(_not_empty(cells.astype(int)), axis=0)
+        cells = _not_empty(cells.astype(int))
+        return cells[np.diff(cells, axis=0, prepend=-1).any(axis=1)]  # neighbours often coincide
 
     def _too_fine(self, problem: str) -> InputError:
         return InputError(

@@ -81,7 +81,7 @@ def _from_raster(inputs: Inputs, settings: Settings, thickness: Thickness) -> li
     )
     _note_any_rise(inputs, raster.name, *extremes_m)
     soil = read_soil(inputs, settings, extremes_m[1])
-    centres = np.zeros((1, 2))
+    centres: FloatArray = np.zeros((1, 2))
     if not isinstance(thickness.given, Rose):
         inputs.warn_unused(settings, ("layer", "where"), "a raster needs no centre")
     elif "layer" not in settings or len(centres := _centres(inputs, settings)) != 1:

@@ -119,7 +119,7 @@ def depth_and_level_m(
 
 
 def _unknown(ends_m: FloatArray) -> BoolArray:
-    return np.isnan(ends_m).any(axis=1)
+    return np.isnan(ends_m.sum(axis=1))
 
 
 def _takes_z(attributes: Attributes) -> bool:

@@ -130,7 +130,7 @@ class Tunnel(Source):
     def _near(self, bounds_m: FloatArray, found: Foundations, refinement: int) -> _Near:
         """The point sources within reach of each rectangle, as its foundation sees them."""
         points, index = self.sources(refinement)
-        raise_m = np.zeros(len(bounds_m))
+        raise_m: FloatArray = np.zeros(len(bounds_m))
         if found.variation:
             raise_m = found.variation.raise_m
             bounds_m = bounds_m - np.tile(found.variation.shift_m, 2)

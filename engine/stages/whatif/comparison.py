@@ -117,7 +117,7 @@ def _add_worst(results: Results, assessed: dict[str, Assessment]) -> list[Listin
         "worst_case": np.where(np.isnan(worst_category), np.array(None), names[worst]),
     }
     clashes = np.array([case.flags["clash"] for case in each])
-    results.flag_buildings("clash_in_scenario", clashes[1:].any(axis=0))
+    results.flag_buildings("clash_in_scenario", clashes[1:].max(axis=0))
     unknown = (np.isnan(categories) & ~clashes)[1:].any(axis=0) & ~np.isnan(worst_category)
     results.flag_buildings("unknown_in_scenario", unknown)
 
