@@ -28,6 +28,8 @@ stamp=".venv/installed-${1:-run}"
 if [ ! -e "$stamp" ] || [ -n "$(find pyproject.toml -newer "$stamp")" ]; then
     # QGIS's bindings exist only for the system's Python.
     [ -x .venv/bin/pip ] || /usr/bin/python3 -m venv --system-site-packages .venv
+    # Debian's pyproj looks for its data only under the Python that runs it.
+    mkdir -p .venv/share && ln -sfn /usr/share/proj .venv/share/proj
     # Debian 12's GDAL bindings were built for NumPy 1.
     numpy="numpy"
     if grep -q '^12' /etc/debian_version; then numpy="numpy<2"; fi
