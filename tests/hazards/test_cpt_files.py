@@ -140,6 +140,9 @@ def test_ags_pushes_down_one_hole_are_one_sounding_each_with_its_cone():
         "Test Length,Cone,Friction\nm,MPa,kPa\n" + ROWS,
         "Tiefe [cm];qc [bar];fs [MPa]\n100;25;0,020\n110;35;0,030\n120;45;0,040\n",
         "Site 4\nDepth qc fs\n[m] [MPa] [kPa]\n" + ROWS.replace(",", "   "),
+        "Depth below ground (m),Tip Stress (MPa),Sleeve Stress (kPa)\n" + ROWS,
+        "Depth (m),Cone resistance (qc) in MPa,Sleeve friction (fs) in kPa\n" + ROWS,
+        "Depth,Cone resistance (qc),fs - Local friction\nm,MPa,kPa\n" + ROWS,
         "id," + HEADER + "1,1.0,2.5,20\n2,1.1,3.5,30\n3,1.2,4.5,40\n",
         "Depth (m),qt (MPa),qc (MPa),fs (kPa)\n1.0,9,2.5,20\n1.1,9,3.5,30\n1.2,9,4.5,40\n",
     ],
@@ -201,6 +204,32 @@ def test_water_is_read_as_a_depth_and_a_level_is_not_mistaken_for_one(read, line
     sounding = only(read(f"{line}\n{HEADER}{ROWS}"))
     assert sounding.water_depth_m == pytest.approx(depth_m)
     assert depth_m or "cannot be used" in sounding.remarks[0]
+
+
+@pytest.mark.parametrize(
+    ("depth_unit", "study_m", "bare_m"), [("ft", 1, 0.3048), ("m", 0.3048, 1), ("cm", 1, 1)]
+)
+def test_a_bare_water_depth_is_in_the_files_metres_or_feet(read, depth_unit, study_m, bare_m):
+    text = f"Water depth,3\nPredrill,1\nDepth ({depth_unit}),qc (MPa),fs (kPa)\n{ROWS}"
+    sounding = only(read(text, metres_per_unit=study_m))
+    assert (sounding.water_depth_m, sounding.predrill_m) == pytest.approx((3 * bare_m, bare_m))
+
+
+@pytest.mark.parametrize(
+    ("heading", "kpa"),
+    [("Dynamic pore pressure (u2) [kPa]", 10), ("u (m)", 98.1), ("u2 (ft)", 29.9)],
+)
+def test_pore_pressure_may_be_a_head_of_water(read, heading, kpa):
+    text = f"Depth (m),qc (MPa),fs (kPa),{heading}\n1,2.5,20,10\n2,3.5,30,10\n"
+    assert only(read(text)).u2_kpa == pytest.approx([kpa, kpa], abs=0.005)
+
+
+@pytest.mark.parametrize(
+    "lines",
+    ["Easting (mE),1570000\nNorthing (mN),5180000", "Easting: 1570000 mE\nNorthing,5180000mN"],
+)
+def test_a_position_may_be_in_metres_east_and_north(read, lines):
+    assert only(read(f"{lines}\n{HEADER}{ROWS}")).location == (1570000, 5180000)
 
 
 @pytest.mark.parametrize("void", ["", "-9999", "-32768", "9999", "-999.25", "n/a"])

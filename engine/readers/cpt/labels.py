@@ -7,25 +7,28 @@ from ...parsing.unit_names import is_unit
 from ..headers import Row, cell_text, spelling, split_header, split_suffix
 from .record import Fact
 
-# The earlier name wins where a table has two.
+# The earlier name wins where a table has two. Each may also have its key before or after it.
 COLUMNS = {
-    "depth": "corrected_depth depth depth_bgl test_depth penetration_depth penetration_length "
-    "penetration test_length scpt_dpth diepte sondeerlengte tiefe profondeur z h",
-    "qc": "qc_clean qc cone_resistance tip_resistance cone_tip_resistance cone_resistance_qc "
-    "tip_resistance_qc measured_cone_resistance cone tip scpt_res conusweerstand spitzendruck",
-    "qt": "qt corrected_cone_resistance corrected_tip_resistance scpt_qt",
-    "fs": "fs_clean fs sleeve_friction sleeve_friction_fs sleeve_resistance local_friction "
+    "depth": "corrected_depth depth depth_bgl depth_below_ground depth_below_ground_level "
+    "depth_below_surface test_depth penetration_depth penetration_length penetration test_length "
+    "scpt_dpth diepte sondeerlengte tiefe profondeur z h",
+    "qc": "qc_clean qc cone_resistance tip_resistance cone_tip_resistance tip_stress "
+    "measured_cone_resistance cone tip scpt_res conusweerstand spitzendruck",
+    "qt": "qt corrected_cone_resistance corrected_tip_resistance total_cone_resistance "
+    "cone_resistance_qt tip_resistance_qt scpt_qt",
+    "fs": "fs_clean fs sleeve_friction sleeve_resistance sleeve_stress local_friction "
     "side_friction skin_friction friction sleeve scpt_fres plaatselijke_wrijving mantelreibung",
-    "u2": "u2_clean u2 pore_pressure_u2 pore_2 u pore_pressure pore_water_pressure pwp scpt_pwp2 "
-    "waterspanning",
+    "u2": "u2_clean u2 pore_2 u pore_pressure pore_water_pressure dynamic_pore_pressure pwp "
+    "scpt_pwp2 waterspanning",
     "name": "sounding sounding_id sounding_name cpt cpt_id cpt_name cpt_no test_id loca_id "
     "location_id hole_id point_id borehole location test name id",
 }
 EXPECTED = [name for key in ("depth", "qc", "qt", "fs") for name in COLUMNS[key].split()]
 _RANKS = {
-    spelling(name): (key, rank)
+    spelling(form): (key, rank)
     for key, names in COLUMNS.items()
     for rank, name in enumerate(names.split())
+    for form in (name, name + key, key + name)
 }
 _FACTS = {
     "water": "(assumed|derived|measured|estimated|design)?(depthto|depthof)?"
@@ -41,12 +44,13 @@ _FACTS = {
     "datum": "(horizontal)?datum",
 }
 _TEXT_FACTS = ("crs", "zone", "datum")
+_SYMBOL = re.compile(r"[(\[](q_?[ct]|f_?s|u_?2)[)\]]", re.IGNORECASE)  # in brackets, but no unit
 _STARTS_AS_NUMBER = re.compile(r"[+\-−]?[.,]?\d")
 
 
 def name_and_unit(cell: object) -> tuple[str, str]:
     """ "qc (MPa)", "qc_mpa" and "qc, MPa:" all give qc and its unit."""
-    name, unit = split_header(cell_text(cell))
+    name, unit = split_header(_SYMBOL.sub(r" \1 ", cell_text(cell)))
     stem, suffix = split_suffix(name)
     return spelling(stem), unit or suffix
 

@@ -5,10 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...arrays import FloatArray, IntArray
+from ...liquefaction.soil import WATER_KN_M3
 from ...liquefaction.sounding import Sounding
 from ...messages import InputError, counted
 from ...parsing.values import unit_factor
-from ...units import Quantity
+from ...units import METRES_PER_UNIT, Quantity
 from .record import Column, Record
 from .site import site_of
 
@@ -38,9 +39,11 @@ def sounding_of(record: Record, name: str, units: Units) -> Sounding:
     factors = _factors(record, columns, units)
     kpa = {key: _pressure(record, key, columns[key], factors[key], remarks) for key in columns}
     _check_scale(record, kpa["qc"], kpa["fs"])
-    depth_m = _depth_m(record, kpa["qc"], units.metres_per_unit, remarks)
+    unit_m = _depth_unit_m(record, units, remarks)
+    depth_m = _depth_m(record, kpa["qc"], unit_m, remarks)
     kept = _downwards(record, depth_m, remarks)
-    site = site_of(record, units.metres_per_unit)
+    # A bare water depth is in the file's metres or feet. Nobody gives one in cm or mm.
+    site = site_of(record, unit_m if unit_m in METRES_PER_UNIT.values() else units.metres_per_unit)
     area_ratio: float | FloatArray | None = site.area_ratio
     if "area_ratio" in record.columns:
         area_ratio = np.array(record.columns["area_ratio"].cells, dtype=float)[kept]
@@ -89,6 +92,8 @@ def _factors(record: Record, columns: dict[str, Column], units: Units) -> dict[s
     factors = {}
     for key, unit in stated.items():
         factor = unit_factor(unit, Quantity.PRESSURE)
+        if key == "u2" and (head_m := unit_factor(unit, Quantity.LENGTH)):
+            factor = WATER_KN_M3 * head_m
         if factor is None:
             origin = f'column "{columns[key].header}"' if columns[key].unit else f"{key}_unit"
             raise InputError(
@@ -147,11 +152,9 @@ def _check_scale(record: Record, qc: FloatArray, fs: FloatArray) -> None:
         )
 
 
-def _depth_m(
-    record: Record, qc: FloatArray, metres_per_unit: float, remarks: list[str]
-) -> FloatArray:
+def _depth_unit_m(record: Record, units: Units, remarks: list[str]) -> float:
     column = record.columns["depth"]
-    factor = unit_factor(column.unit, Quantity.LENGTH) if column.unit else metres_per_unit
+    factor = unit_factor(column.unit, Quantity.LENGTH) if column.unit else units.metres_per_unit
     if factor is None:
         raise InputError(
             f'{record.source}: column "{column.header}" gives the unit "{column.unit}", which is '
@@ -159,7 +162,11 @@ def _depth_m(
         )
     if not column.unit:
         remarks.append(f"Depth has no unit: it is taken in {'m' if factor == 1 else 'feet'}.")
-    depth_m = record.numbers(column, Quantity.LENGTH, factor)
+    return factor
+
+
+def _depth_m(record: Record, qc: FloatArray, unit_m: float, remarks: list[str]) -> FloatArray:
+    depth_m = record.numbers(record.columns["depth"], Quantity.LENGTH, unit_m)
     if not np.any(depth_m > 0):  # some rigs count depth downwards from zero
         depth_m = np.abs(depth_m)
         remarks.append(

@@ -8,10 +8,13 @@ from ...messages import InputError
 from ...parsing.values import is_null, to_numbers, unit_factor
 from ...units import Quantity
 from ..headers import cell_text
+from .labels import starts_as_number
 from .record import Fact, Record
 
 AREA_RATIOS = (0.3, 1.0)
 _WHAT = {"water": "water depth", "predrill": "pre-drilled depth", "area_ratio": "area ratio"}
+_WHAT |= {"x": "easting", "y": "northing"}
+_ALONG_AXIS = re.compile(r"(?<=m) ?[EN]$")  # "mE" and "mN" are metres
 _GRIDS = {"OSGB": 27700, "OSGB36": 27700, "ITM": 2157, "NZTM": 2193, "NZTM2000": 2193}
 _GRIDS |= {"NZMG": 27200, "WGS84": 4326}
 _NOTHING = {"nil", "no"}
@@ -63,7 +66,8 @@ class _Facts:
             if low <= value <= high:
                 found.setdefault(value, fact)
             elif cell_text(fact.value).lower() not in _NOTHING:
-                written = f"{cell_text(fact.value)[:40]} {fact.unit}".strip()
+                unit = fact.unit if starts_as_number(fact.value) else ""
+                written = f"{cell_text(fact.value)[:40]} {unit}".strip()
                 self.remarks.append(f'The {what} "{written}" cannot be used ({fact.where}).')
         if len(found) > 1:
             (one, first), (other, second) = list(found.items())[:2]
@@ -86,9 +90,9 @@ class _Facts:
             stated = unit_factor(fact.unit, quantity) if fact.unit else self.metres_per_unit
             factor = stated or math.nan
         elif fact.key in ("x", "y"):
-            if fact.unit and unit_factor(fact.unit, Quantity.LENGTH) is None:
+            if fact.unit and unit_factor(_ALONG_AXIS.sub("", fact.unit), Quantity.LENGTH) is None:
                 return math.nan  # "X (deg)" is the cone's tilt
-            text = text.removesuffix("m")
+            text = _ALONG_AXIS.sub("", text).removesuffix("m")
         cell = text if isinstance(fact.value, str) else fact.value
         return float(to_numbers([cell], quantity, str, factor, [], self.decimal_mark)[0])
 
