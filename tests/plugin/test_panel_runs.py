@@ -26,7 +26,7 @@ def test_two_clicks_and_three_numbers_give_a_labelled_map(site, user, project):
     assert houses.bldg_id.tolist() == ["H1", "H2", "H3", "H4", "H5"]
     assert houses.s_max_mm[0] == pytest.approx(PEAK_MM, abs=0.01)
     assert project.mapLayersByName("Settlement contours")[0].labelsEnabled()
-    assert not project.layerTreeRoot().findLayer(site.houses.id()).isVisible()
+    assert project.layerTreeRoot().findLayer(site.houses.id()).isVisible()
     assert "5 buildings" in user.panel.results.headlines.text()
     assert user.panel.iface.canvas.extent().contains(QgsPointXY(EAST, NORTH))
 

@@ -12,7 +12,7 @@ from qgis.PyQt.QtWidgets import QTabWidget, QWidget
 
 from ...engine.messages import InputError, counted
 from ..running.on_map import load, release
-from ..setup.document import ProjectLayer, copied
+from ..setup.document import copied
 from ..setup.problems import Level
 from ..setup.state import State
 from ..setup.stored import Setup
@@ -71,15 +71,11 @@ class Panel(QWidget):
             release(folder, project)
 
         def done(results: Results) -> None:
-            is_first = state.setup.last_run is None
             self.results.drop_tools()
             state.setup.output = state.setup.output or run.output
             self.shown.keep(run, systems, watch, results)
             self.tabs.setCurrentWidget(self.results)
-            group = load(folder, project)
-            if is_first:
-                _hide_footprints(run, project)
-            bring_into_view(group, self.iface.mapCanvas(), zoom)
+            bring_into_view(load(folder, project), self.iface.mapCanvas(), zoom)
 
         def failed() -> None:
             self._go_to(Level.NEEDED)
@@ -127,11 +123,3 @@ class Panel(QWidget):
 
     def _count_warnings(self, count: int) -> None:
         self.tabs.setTabText(1, f"Results ({counted(count, 'warning')})" if count else "Results")
-
-
-def _hide_footprints(run: Setup, project: QgsProject) -> None:
-    """Their own colour would show through the results', and could be read as a category."""
-    chosen = run.study.get("buildings", {}).get("layer")
-    node = project.layerTreeRoot().findLayer(chosen.id if isinstance(chosen, ProjectLayer) else "")
-    if node is not None:
-        node.setItemVisibilityChecked(False)
