@@ -7,7 +7,7 @@ import os
 import shutil
 import sqlite3
 from collections.abc import Iterable, Iterator
-from contextlib import closing, contextmanager, suppress
+from contextlib import ExitStack, closing, contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -131,22 +131,23 @@ def staged(out_dir: Path) -> Iterator[Staging]:
 @contextmanager
 def _locked(path: Path, out_dir: Path) -> Iterator[None]:
     """SQLite's lock works on every platform, and a killed process lets go of it."""
-    try:
-        lock = sqlite3.connect(path, timeout=0)
-        lock.execute("PRAGMA journal_mode = OFF")
-        lock.execute("BEGIN EXCLUSIVE")
-    except sqlite3.Error as error:
-        if "locked" not in str(error):
-            raise OSError(str(error)) from None
-        raise InputError(
-            f"{out_dir}: another run is writing here. Wait for it, or choose another output folder."
-        ) from None
-    try:
-        with closing(lock):
+    with ExitStack() as stack:
+        try:
+            lock = stack.enter_context(closing(sqlite3.connect(path, timeout=0)))
+            lock.execute("PRAGMA journal_mode = OFF")
+            lock.execute("BEGIN EXCLUSIVE")
+        except sqlite3.Error as error:
+            if "locked" not in str(error):
+                raise OSError(str(error)) from None
+            raise InputError(
+                f"{out_dir}: another run is writing here. Wait for it, or choose another folder."
+            ) from None
+        try:
             yield
-    finally:
-        with suppress(OSError):
-            path.unlink()
+        finally:
+            lock.close()
+            with suppress(OSError):
+                path.unlink()
 
 
 def _cannot_write(out_dir: Path, error: OSError) -> str:
