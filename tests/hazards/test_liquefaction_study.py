@@ -254,10 +254,12 @@ def test_a_mistyped_position_neither_stops_the_run_nor_stretches_the_map(tmp_pat
     assert outcome["soundings"].index_mm.notna().all()
 
 
-def test_a_position_with_no_system_takes_the_sites_or_asks_for_one(tmp_path):
+def test_a_position_with_no_system_takes_the_sites_or_is_on_a_site_grid(tmp_path):
     sounding(tmp_path, "one", x=0, crs=None)
-    with pytest.raises(InputError, match=r"one.csv states no coordinate system. Give crs"):
-        run_study(tmp_path, liquefaction=SAND)
+    alone = run_study(tmp_path, liquefaction=SAND)
+    assert "taken as a site grid in m" in alone.warnings
+    (row,) = alone["soundings"].itertuples()
+    assert (row.index_mm, row.geometry.x) == pytest.approx((9 * MM_PER_M, EAST))
     outcome = run_study(tmp_path, buildings=houses(0), liquefaction=SAND)
     assert "taken to be in NZGD2000" in outcome.warnings
     assert outcome["buildings"].liq_dist_m[0] == pytest.approx(0, abs=1e-6)

@@ -11,7 +11,7 @@ import numpy as np
 
 from ...messages import InputError
 from ...progress import Progress
-from ...site import Anchor, Move, Site, horizontal_crs
+from ...site import Anchor, Move, horizontal_crs
 from ...study.settings import Settings
 from ..inputs import Inputs
 from .gathering import Entry, from_files
@@ -20,7 +20,7 @@ _VOTERS = 5  # so that one mistyped position does not choose the site's system
 
 
 def sounding_anchors(inputs: Inputs, settings: Settings) -> list[Anchor]:
-    """A place among the first few soundings that have one, if any has."""
+    """A place among the first few soundings that have one in a known system, if any has."""
 
     def anchor(entry: Entry) -> Anchor | None:
         if not (entry.sounding and entry.sounding.location):
@@ -29,6 +29,8 @@ def sounding_anchors(inputs: Inputs, settings: Settings) -> list[Anchor]:
             crs = horizontal_crs(entry.sounding.crs, entry.file)
         except InputError:
             return None  # it is reported when it is placed
+        if crs is None and "crs" not in inputs.study.general:
+            return None  # the index needs no system, so the want of one must not stop the run
         return Anchor(entry.file, crs, *entry.sounding.location)
 
     anchors = filter(None, map(anchor, from_files(inputs, settings, Progress())))
@@ -42,8 +44,9 @@ def sounding_anchors(inputs: Inputs, settings: Settings) -> list[Anchor]:
     return [replace(first[0], x=float(x), y=float(y))]
 
 
-def placed(entries: list[Entry], site: Site) -> list[Entry]:
+def placed(entries: list[Entry], inputs: Inputs) -> list[Entry]:
     """With a place on the site's grid where one can be had, and a remark on any doubt."""
+    site, general = inputs.site, inputs.study.general
 
     @cache
     def into_site(stated: str | None) -> tuple[Move, str]:
@@ -51,6 +54,12 @@ def placed(entries: list[Entry], site: Site) -> list[Entry]:
         doubt = ""
         if crs is None and site.assumed_crs is not None:
             doubt = f"States no coordinate system, and is taken to be in {site.assumed_crs.name}."
+        elif crs is None and "crs" not in general:
+            inputs.notes.warn(
+                f"{general.place}: no sounding states a coordinate system, so their positions are "
+                f"taken as a site grid in {general['unit']}. To put them on a map, give crs at the "
+                'top of the study: crs = "EPSG:2193", say.'
+            )
         elif crs is not None and site.crs is None:
             if crs.is_geographic:
                 raise InputError('Its position is in degrees, and crs is "local". Give a map grid.')

@@ -80,7 +80,7 @@ def assess_survey(inputs: Inputs, settings: Settings, progress: Progress) -> Sur
     )
     if "layer" not in settings:
         inputs.warn_unused(settings, ("where", "file"), "there is no layer")
-    entries = placed(gather(inputs, settings, progress.part(0, 0.6)), inputs.site)
+    entries = placed(gather(inputs, settings, progress.part(0, 0.6)), inputs)
     outcomes = []
     for number, entry in enumerate(entries):
         progress.report(0.6 + 0.4 * number / len(entries))
