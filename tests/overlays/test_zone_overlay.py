@@ -51,6 +51,23 @@ def test_without_an_order_it_comes_from_the_names_and_a_guess_is_said(
     assert ("Give order" in out.warnings) == warned
 
 
+@pytest.mark.parametrize(
+    ("classes", "damaged", "warned"),
+    [
+        (["None observed", "Minor to moderate", "Moderate to severe"], ["c", "b"], False),
+        (["No land damage", "Minor land damage", "Major land damage"], ["c", "b"], False),
+        ([0, 1, 3], ["c", "b"], False),
+        (["TC1", "TC2", "TC3"], ["c", "b", "a"], True),
+    ],
+)
+def test_sound_land_is_not_counted_as_damaged_in_silence(tmp_path, classes, damaged, warned):
+    out = study(tmp_path, classes, loss_pct=4)
+    figures = out.summary["overlays"]["land"]
+    assert figures["classes"] == [*map(str, classes)]
+    assert figures["damaged_within_10mm"] == damaged
+    assert ("Give damaged_from" in out.warnings) == warned
+
+
 def test_classes_are_crossed_with_category_and_the_10_mm_contour(tmp_path):
     out = study(tmp_path, ["none", "minor", "severe"], loss_pct=4)
     figures, found = out.summary["overlays"]["land"], out["buildings"]

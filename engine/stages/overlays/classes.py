@@ -19,9 +19,11 @@ from ...readers.shapes import polygons_of, read_shapes
 from ...study.settings import Settings
 
 MAX_CLASSES = 50
-_NO_DAMAGE = ("none", "nil", "no", "no damage", "undamaged")
+_NO_DAMAGE = re.compile(
+    r"undamaged|none|nil|no|no (\w+ )*damage|(none|nil|no) (observed|visible).*"
+)
 _SEVERITY = (
-    *_NO_DAMAGE,
+    "none",
     *("negligible", "very low", "very slight", "low", "slight", "minor", "medium", "moderate"),
     *("high", "major", "very high", "severe", "very severe", "extreme"),
 )
@@ -33,7 +35,6 @@ class ZoneMap:
     polygons: GeometryArray
     rank: IntArray  # of each polygon, in `classes`
     classes: list[str]  # from the least to the worst
-    guessed: bool  # whether that order is only how the names sort
     damaged: list[int]  # the ranks that count as damaged land
 
 
@@ -60,18 +61,20 @@ def read_zone_map(inputs: Inputs, settings: Settings) -> ZoneMap:
             text = f"{layer.where(marked.argmax())}{others}: {what}"
             inputs.notes.warn(text, layer.key, layer.ids[marked])
     layer, found = layer[kept], texts[kept].tolist()
-    classes, guessed = _in_order(settings, layer, found)
+    classes = _in_order(settings, layer, found)
+    damaged = _damaged(settings, classes)
+    _warn_of_guesses(inputs, settings, classes, damaged)
     inputs.record(settings, "order", classes)
     ranks = {_plain(name): rank for rank, name in enumerate(classes)}
     rank = np.array([ranks[_plain(text)] for text in found])
-    return ZoneMap(layer.name, polygons[kept], rank, classes, guessed, _damaged(settings, classes))
+    return ZoneMap(layer.name, polygons[kept], rank, classes, damaged)
 
 
 def _plain(name: str) -> str:
     return " ".join(name.replace("_", " ").casefold().split())
 
 
-def _in_order(settings: Settings, layer: Layer, texts: list[str]) -> tuple[list[str], bool]:
+def _in_order(settings: Settings, layer: Layer, texts: list[str]) -> list[str]:
     spelt = {_plain(text): text for text in reversed(texts)}
     if len(spelt) > MAX_CLASSES:
         raise settings.error(
@@ -79,9 +82,7 @@ def _in_order(settings: Settings, layer: Layer, texts: list[str]) -> tuple[list[
             f"{MAX_CLASSES}. Choose the field that holds the class."
         )
     if "order" not in settings:
-        if set(spelt) <= set(_SEVERITY):
-            return [spelt[name] for name in _SEVERITY if name in spelt], False
-        return [spelt[name] for name in sorted(spelt, key=_sort_key)], True
+        return sorted(spelt.values(), key=_severity if all(map(_severity, spelt)) else _by_name)
     # A dialog gives one text, and a class may itself hold a comma.
     given = settings["order"] if isinstance(settings["order"], list) else [settings["order"]]
     if len(given) == 1 and _plain(given[0]) not in spelt:
@@ -96,22 +97,48 @@ def _in_order(settings: Settings, layer: Layer, texts: list[str]) -> tuple[list[
                 f'{layer.where(index)}: its class, "{text}", is not in order. Add it there, or '
                 f"leave it out with where. The map's classes are: {', '.join(spelt.values())}."
             )
-    return [spelt.get(_plain(name), name) for name in order], False
+    return [spelt.get(_plain(name), name) for name in order]
 
 
-def _sort_key(name: str) -> tuple[bool, list[str | float]]:
+def _severity(name: str) -> list[int]:
+    """Where a word of severity, or each end of "minor to moderate", stands. Empty for others."""
+    if _NO_DAMAGE.fullmatch(_plain(name)):
+        return [0]
+    ends = re.split(" to | ?[-–/] ?", re.sub("( land)? damage$", "", _plain(name)))
+    return [*map(_SEVERITY.index, ends)] if set(ends) <= set(_SEVERITY) else []
+
+
+def _by_name(name: str) -> tuple[bool, list[str | float]]:
     """No damage first, and TC2 before TC10."""
-    parts = re.split(r"((?:^-)?\d+(?:\.\d+)?)", name)
-    return name not in _NO_DAMAGE, [float(p) if n % 2 else p for n, p in enumerate(parts)]
+    parts = re.split(r"((?:^-)?\d+(?:\.\d+)?)", _plain(name))
+    return _severity(name) != [0], [float(p) if n % 2 else p for n, p in enumerate(parts)]
 
 
 def _damaged(settings: Settings, classes: list[str]) -> list[int]:
     names = [*map(_plain, classes)]
     if "damaged_from" not in settings:
-        return [rank for rank, name in enumerate(names) if name not in _NO_DAMAGE]
+        first = int(names[0] == "0")  # a scale of numbers starts at no damage
+        return [rank for rank in range(first, len(names)) if _severity(names[rank]) != [0]]
     least = settings["damaged_from"]
     if _plain(least) not in names:
         raise settings.error(
             f'damaged_from is "{least}", which is not a class. {suggest(least, classes)}'
         )
     return list(range(names.index(_plain(least)), len(names)))
+
+
+def _warn_of_guesses(
+    inputs: Inputs, settings: Settings, classes: list[str], damaged: list[int]
+) -> None:
+    if len(classes) == 1 or all(map(_severity, classes)):
+        return
+    if "order" not in settings:
+        inputs.notes.warn(
+            f"{settings.place}: the classes are taken to run from the least to the worst as "
+            f"{', '.join(classes)}. Give order to confirm or correct that."
+        )
+    if "damaged_from" not in settings and len(damaged) == len(classes):
+        inputs.notes.warn(
+            f'{settings.place}: every class counts as damaged land, even "{classes[0]}". '
+            "Give damaged_from to confirm or correct that."
+        )

@@ -31,11 +31,6 @@ def add_zone_map(results: Results, settings: Settings, progress: Progress) -> di
     model, names = results.model, Names(settings.name)
     zones = read_zone_map(model.inputs, settings)
     order = ", ".join(zones.classes)
-    if zones.guessed and len(zones.classes) > 1:
-        model.notes.warn(
-            f"{settings.place}: the classes are taken to run from the least to the worst as "
-            f"{order}. Give order to confirm or correct that."
-        )
     figures: dict[str, Any] = {"kind": "zones", "classes": zones.classes}
     parts: list[str | Listing] = [
         f"The classes of {zones.name}, from the least to the worst, are: {order}. A building "

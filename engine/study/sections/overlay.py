@@ -120,7 +120,7 @@ OVERLAY = Section(
             "damaged_from",
             "Damaged from class",
             "The least class that counts as damaged land, such as moderate. Left out, every "
-            'class does but one named "none".',
+            'class does but one with a name such as "none" or 0.',
             Takes.TEXT,
             advanced=True,
         ),
