@@ -84,6 +84,20 @@ def test_the_face_and_the_points_depth_are_allowed_for(tmp_path):
     assert pair(fit) == pytest.approx((0.8, 0.45), abs=2e-4)
 
 
+@pytest.mark.parametrize("face", [400, None])
+def test_a_fit_that_misses_the_readings_says_so(tmp_path, face):
+    x, y = arrays(-30, -10, 0, 10)
+    readings = trough_mm(x, y, 1.2, 0.45, end=0) + noise_mm(len(x))
+    fit = fit_of(tmp_path, x, y, readings, [tunnel(face=face)])
+    assert ("misses the readings" in "".join(fit["warnings"])) == (face is None)
+
+
+def test_an_interval_stops_at_the_whole_bore(tmp_path):
+    x, y = np.full(9, 10.0), np.linspace(-100, 100, 9)
+    fit = fit_of(tmp_path, x, y, trough_mm(x, y, 1.2, 0.45))
+    assert not fit["separable"] and fit["volume_loss_interval"][1] == 100
+
+
 def test_other_sources_are_taken_off(tmp_path):
     x, y = arrays(0, 20)
     shaft = {"layer": layer(shapely.Point(45, 0)), "diameter": 10, "depth": 40}

@@ -33,6 +33,7 @@ LEAST_READINGS = 3  # two unknowns, and one more to judge the scatter by
 LEAST_IN_ZONE = 4
 _FELT_MM = 0.01  # for 1% of volume loss
 _ALIKE = 1.1  # of many zones, two will have intervals that just miss by chance
+_POOR_FIT = 0.15  # scatter, as a share of the largest reading
 _VALUES = ("volume_loss", "k", "volume_loss_interval", "k_interval")
 
 
@@ -87,7 +88,8 @@ def back_analyse(
         "by_zone": len(zones) > 1 and any(zone["reason"] is None for zone in zones),
         "warnings": warnings
         + _of_zones(zones, compared)
-        + _of_knocks(compared, rows, sound, residual_mm),
+        + _of_knocks(compared, rows, sound, residual_mm)
+        + _of_misfit(compared, zoned),
     }
 
 
@@ -152,7 +154,7 @@ def _judged(
         warnings.append(
             f"{name}: the readings cannot separate volume loss from K. They allow any K from "
             f"{low_k:.2f} to {high_k:.2f} (the search covers {K_RANGE[0]} to {K_RANGE[1]}), with "
-            f"a volume loss from {max(low, 0):.3g} to {high:.3g}%. "
+            f"a volume loss from {_possible_pct(low):.3g} to {_possible_pct(high):.3g}%. "
             + (f"K is held at {found.k:.3g}. " if held else "")
             + "Add readings across the trough, from over the axis out to its edge."
         )
@@ -191,9 +193,15 @@ def _values(found: Estimate) -> dict[str, Any]:
     return {
         "volume_loss": round(found.volume_loss_pct, 4),
         "k": round(found.k, 4),
-        "volume_loss_interval": [round(max(end, 0.0), 4) for end in found.volume_loss_interval],
+        "volume_loss_interval": [
+            round(_possible_pct(end), 4) for end in found.volume_loss_interval
+        ],
         "k_interval": [round(end, 4) for end in found.k_interval],
     }
+
+
+def _possible_pct(volume_loss_pct: float) -> float:
+    return min(max(volume_loss_pct, 0.0), 100.0)
 
 
 def _of_zones(zones: list[dict[str, Any]], compared: Comparison) -> list[str]:
@@ -232,3 +240,15 @@ def _of_knocks(
             "stretch a zone of its own, or look for another source."
         )
     return warnings
+
+
+def _of_misfit(compared: Comparison, fitted: Troughs) -> list[str]:
+    """Many readings give narrow intervals even round a trough that has the wrong place or shape."""
+    scatter_mm, largest_mm = fitted.scatter()[0], np.abs(fitted.measured_mm).max()
+    if scatter_mm <= max(compared.triggers.accuracy_mm, _POOR_FIT * largest_mm):
+        return []
+    return [
+        f"{compared.layer.name}: the best fit misses the readings by {scatter_mm:.1f} mm, where "
+        f"the largest is {largest_mm:.1f} mm. Check face, the tunnel's position, and that no "
+        "source is missing; give zones if the ground varies, or accuracy if the readings are rough."
+    ]
