@@ -57,11 +57,10 @@ def assess(sounding: Sounding, events: Iterable[Event], options: Options) -> Ass
     return Assessment(sounding, options, profile, responses, untested, flags_of(sounding, profile))
 
 
-def index_class(index_mm: float, index_upper_mm: float | None = None) -> str | None:
+def index_class(index_mm: float, upper_mm: float) -> str | None:
     """MBIE's class of an index at SLS. None where untested ground could change the answer."""
     if index_mm >= SIGNIFICANT_MM:
         return SIGNIFICANT
-    upper_mm = index_mm if index_upper_mm is None else index_upper_mm
     return MINOR if upper_mm < SIGNIFICANT_MM else None
 
 

@@ -7,10 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..arrays import BoolArray, FloatArray
-from ..messages import InputError, suggest
-from ..study.sections.vibration import VIBRATION
-
-MODELS = VIBRATION["model"].choices
+from ..messages import InputError
 
 # Godio's is the only range of distance that we have a source for. The others borrow it, so that
 # a prediction very near the machine or very far from it never passes without a warning.
@@ -90,13 +87,10 @@ def attenuation(
     """
 
     def needed(key: str, value: float | None) -> float:
-        if value is None or not 0 < value < math.inf:
+        if value is None:
             raise InputError(f"the {model} model needs {key}. Give a number above 0.")
         return value
 
-    for fixed in (GODIO, NCC_UPPER, NCC_LOWER):
-        if model == fixed.model:
-            return fixed
     if model == "rahman-orr":
         return rahman_orr(
             needed("source_ppv", source_ppv),
@@ -105,4 +99,4 @@ def attenuation(
         )
     if model == "power-law":
         return Attenuation(model, needed("source_ppv", source_ppv), needed("exponent", exponent))
-    raise InputError(f'there is no model "{model}". {suggest(model, MODELS)}')
+    return {fixed.model: fixed for fixed in (GODIO, NCC_UPPER, NCC_LOWER)}[model]

@@ -20,16 +20,14 @@ PERCEPTION_MM_S = {
 }
 
 
-def damage_thresholds_mm_s(frequency_hz: float, continuous: bool = True) -> dict[str, float]:
+def damage_thresholds_mm_s(frequency_hz: float) -> dict[str, float]:
     """The PPV at which each class of damage becomes possible, after BS 7385.
 
     Cosmetic: 15 mm/s at 4 Hz, 20 at 15 Hz and 50 from 40 Hz, straight between; halved for
     continuous vibration, which a boring machine's is. Minor is twice that, major four times.
     Below 4 Hz the displacement at 4 Hz is held, so the velocity falls with the frequency.
     """
-    cosmetic = float(np.interp(frequency_hz, [0, 4, 15, 40], [0, 15, 20, 50]))
-    if continuous:
-        cosmetic /= 2
+    cosmetic = float(np.interp(frequency_hz, [0, 4, 15, 40], [0, 15, 20, 50])) / 2
     return {"Cosmetic": cosmetic, "Minor": 2 * cosmetic, "Major": 4 * cosmetic}
 
 
@@ -38,9 +36,9 @@ def perception_class(ppv_mm_s: ArrayLike) -> TextArray:
     return _classify(ppv_mm_s, NOT_FELT, PERCEPTION_MM_S)
 
 
-def damage_class(ppv_mm_s: ArrayLike, frequency_hz: float, continuous: bool = True) -> TextArray:
+def damage_class(ppv_mm_s: ArrayLike, frequency_hz: float) -> TextArray:
     """The highest threshold for buildings that each PPV reaches. None where the PPV is NaN."""
-    return _classify(ppv_mm_s, NO_DAMAGE, damage_thresholds_mm_s(frequency_hz, continuous))
+    return _classify(ppv_mm_s, NO_DAMAGE, damage_thresholds_mm_s(frequency_hz))
 
 
 def _classify(ppv_mm_s: ArrayLike, lowest: str, thresholds: Mapping[str, float]) -> TextArray:

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from hazards.published import PAST_EVENTS
 
 from settlement_contours.engine.liquefaction.events import CANTERBURY, Event, past_shaking
 from settlement_contours.engine.liquefaction.profile import Options
@@ -97,10 +98,10 @@ def test_index_is_not_zero_but_unknown_where_no_wet_ground_was_tested(sounding):
 
 
 def test_class_is_withheld_where_untested_ground_could_change_it():
-    assert index_class(99.9) == index_class(40, 99) == "Minor to moderate"
-    assert index_class(100) == index_class(100, 300) == "Potentially significant"
+    assert index_class(99.9, 99.9) == index_class(40, 99) == "Minor to moderate"
+    assert index_class(100, 100) == index_class(100, 300) == "Potentially significant"
     assert index_class(40, 100) is None
-    assert index_class(math.nan) is None
+    assert index_class(math.nan, 522) is None
 
 
 def test_water_depth_is_the_soundings_then_the_studys_and_never_assumed():
@@ -141,12 +142,9 @@ def test_strain_is_linear_between_curves_and_unknown_for_a_void():
     assert strain == pytest.approx([7.6 * 100**-0.71 / 2, 0, math.nan], nan_ok=True)
 
 
-@pytest.mark.parametrize(
-    ("pga_g", "magnitude", "sigma", "verdict"),
-    [(0.18, 7.1, 0.25, False), (0.21, 7.1, 0.325, False), (0.30, 6.2, 0.35, True)],
-)
+@pytest.mark.parametrize(("pga_g", "magnitude", "sigma", "verdict"), PAST_EVENTS)
 def test_sufficiently_tested_gives_the_published_verdicts(pga_g, magnitude, sigma, verdict):
-    assert past_shaking(pga_g, magnitude, sigma).sufficiently_tested is verdict
+    assert past_shaking(pga_g, magnitude, sigma).sufficiently_tested is (verdict == "Yes")
 
 
 def test_plot_shows_names_as_typed_and_says_when_the_index_is_a_bound(tmp_path):

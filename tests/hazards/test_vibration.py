@@ -4,13 +4,14 @@ import math
 
 import numpy as np
 import pytest
+from hazards.published import DUBLIN, DUBLIN_DEPTH_M, PRINTED_A_AND_N, PRINTED_PPV
 
 from settlement_contours.engine.messages import InputError
+from settlement_contours.engine.study.sections.vibration import VIBRATION
 from settlement_contours.engine.vibration import effects, resonance
-from settlement_contours.engine.vibration.attenuation import MODELS, attenuation, rahman_orr
+from settlement_contours.engine.vibration.attenuation import attenuation, rahman_orr
 
-DUBLIN = {"source_ppv": 29.6, "shear_wave_velocity": 1566, "frequency": 15}
-# Along and across in m, and the resultant in mm/s, with the machine about 24 m down.
+# Along and across in m, and the resultant in mm/s.
 MEASURED = [
     (0, 0, 1.73), (0, 0, 2.07), (0, 12, 1.29), (0, 25, 0.88), (0, 50, 0.49),
     (0, 0, 2.10), (50, 0, 0.96), (0, 0, 1.89), (0, 0, 1.84),
@@ -21,33 +22,13 @@ def last_digit(printed):
     return 10.0 ** -len(printed.partition(".")[2])
 
 
-@pytest.mark.parametrize(
-    ("model", "distance_m", "printed"),
-    [
-        ("godio", 14.4, "5.62"),
-        ("ncc-upper", 14.4, "7.56"),
-        ("ncc-upper", 29.9, "3.19"),
-        ("ncc-upper", 91.14, "0.86"),
-        ("ncc-upper", 94.84, "0.82"),
-        ("ncc-lower", 14.4, "0.426"),
-    ],
-)
+@pytest.mark.parametrize(("model", "distance_m", "printed"), PRINTED_PPV)
 def test_ppv_rounds_to_the_published_value(model, distance_m, printed):
     ppv = attenuation(model).ppv_mm_s(distance_m)
     assert ppv == pytest.approx(float(printed), abs=last_digit(printed) / 2)
 
 
-@pytest.mark.parametrize(
-    ("velocity", "frequency", "a", "n"),
-    [
-        (100, 10, "5.903", "1.604"),
-        (100, 30, "205.72", "2.8106"),
-        (500, 20, "2.034", "1.241"),
-        (1000, 15, "1.305", "1.091"),
-        (2000, 10, "1.093", "1.030"),
-        (1566, 15, "1.1853", "1.0578"),
-    ],
-)
+@pytest.mark.parametrize(("velocity", "frequency", "a", "n"), PRINTED_A_AND_N)
 def test_rahman_orr_fit_gives_the_printed_table(velocity, frequency, a, n):
     model = rahman_orr(1.0, velocity, frequency)
     one_unit = 1 + 1e-9  # of the last printed digit, clear of binary rounding
@@ -58,12 +39,12 @@ def test_rahman_orr_fit_gives_the_printed_table(velocity, frequency, a, n):
 
 @pytest.mark.parametrize(("along_m", "across_m", "ppv"), MEASURED)
 def test_dublin_port_measurements_lie_between_the_ncc_bounds(along_m, across_m, ppv):
-    slant_m = math.hypot(along_m, across_m, 24)
+    slant_m = math.hypot(along_m, across_m, DUBLIN_DEPTH_M)
     lower, upper = (attenuation(name).ppv_mm_s(slant_m) for name in ("ncc-lower", "ncc-upper"))
     assert lower < ppv < upper
 
 
-@pytest.mark.parametrize("name", MODELS)
+@pytest.mark.parametrize("name", VIBRATION["model"].choices)
 def test_distance_to_a_threshold_inverts_the_model(name):
     model = attenuation(name, exponent=1.2, **DUBLIN)
     thresholds = np.array([0.2, 3.0, 10.0])
@@ -86,10 +67,9 @@ def test_use_outside_a_models_range_is_reported():
 @pytest.mark.parametrize(
     ("model", "given", "message"),
     [
-        ("godoi", {}, 'Did you mean "godio"'),
         ("rahman-orr", {"source_ppv": 29.6, "frequency": 15}, "needs shear_wave_velocity"),
         ("rahman-orr", DUBLIN | {"shear_wave_velocity": 1.566}, "in m/s"),
-        ("power-law", {"source_ppv": 10, "exponent": -1.2}, "needs exponent"),
+        ("power-law", {"source_ppv": 10}, "needs exponent"),
     ],
 )
 def test_a_model_that_cannot_be_built_says_why(model, given, message):
@@ -98,10 +78,9 @@ def test_a_model_that_cannot_be_built_says_why(model, given, message):
 
 
 @pytest.mark.parametrize(("frequency", "cosmetic"), [(4, 15), (15, 20), (40, 50), (100, 50)])
-def test_damage_thresholds_are_those_of_bs_7385(frequency, cosmetic):
-    transient = effects.damage_thresholds_mm_s(frequency, continuous=False)
-    assert list(transient.values()) == [cosmetic, 2 * cosmetic, 4 * cosmetic]
-    assert effects.damage_thresholds_mm_s(frequency)["Cosmetic"] == cosmetic / 2
+def test_damage_thresholds_are_those_of_bs_7385_halved(frequency, cosmetic):
+    limits = effects.damage_thresholds_mm_s(frequency)
+    assert [2 * limit for limit in limits.values()] == [cosmetic, 2 * cosmetic, 4 * cosmetic]
 
 
 def test_a_class_begins_at_its_threshold_and_an_unknown_ppv_has_none():
