@@ -141,6 +141,14 @@ def test_studs_on_the_centre_line_cannot_separate_the_two(tmp_path, size_mm):
     assert fit["k_interval"][0] < 0.2 and fit["k_interval"][1] > 1
 
 
+def test_k_is_held_at_the_layers_own_when_volume_loss_is_left_out(tmp_path):
+    x, y = np.zeros(12), np.linspace(-100, 100, 12)
+    axis = layer([shapely.LineString([(0, -400), (0, 400)])], k=[0.35])
+    bore = tunnel(layer=axis, volume_loss=None, k=None)
+    fit = fit_of(tmp_path, x, y, trough_mm(x, y, 0.8, 0.35), [bore])
+    assert pair(fit) == pytest.approx((0.8, 0.35), abs=1e-3)
+
+
 @pytest.mark.parametrize(("count", "knocked"), [(9, 0), (13, 1), (40, 3)])
 def test_intervals_cover_the_truth_95_times_in_100(count, knocked):
     rng, x, trials = np.random.default_rng(count), np.linspace(-30, 30, count), 200

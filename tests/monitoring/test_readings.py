@@ -110,6 +110,7 @@ def test_levels_become_settlement_from_a_baseline(tmp_path):
     [
         ({"dz (m)": [0.02]}, {"measured": "dz", "to_mm": -1}, "says that it is in m. Give -1000"),
         ({"measured": [3, -9999]}, {}, "row 3.*Leave a missing reading empty"),
+        ({"measured": [3, -999]}, {"to_mm": -1}, "row 3.*Leave a missing reading empty"),
         ({"measured": [3]}, {"to_mm": 0}, "to_mm is 0"),
         ({"measured": [3]}, {"amber": 120}, "red that is at least"),
         ({"01/02/2024": [1], "02/01/2024": [2]}, {"series": "*"}, "is not clear"),

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
@@ -91,11 +92,15 @@ def quick_fit(model: Model, compared: Comparison, progress: Progress) -> dict[st
 def _model(study: Study, progress: Progress, reprojection: Reprojection) -> Model:
     """The sources and the points alone. A study may leave out the two values that it is after."""
     entries = {key: some for key, some in study.entries.items() if key != "buildings"}
-    try:
-        return read_model(replace(study, entries=entries), progress, reprojection)
-    except InputError:
-        entries["tunnel"] = tuple(
-            replace(tunnel, given={"volume_loss": 1.0, "k": 0.5} | dict(tunnel.given))
-            for tunnel in entries["tunnel"]
-        )
-        return read_model(replace(study, entries=entries), progress, reprojection)
+
+    def read(**guesses: float) -> Model:
+        tunnels = tuple(replace(t, given=guesses | dict(t.given)) for t in entries["tunnel"])
+        changed = replace(study, entries=entries | {"tunnel": tunnels})
+        return read_model(changed, progress, reprojection)
+
+    # A guess would hide a field of the same name, so each is made only when it must be.
+    with suppress(InputError):
+        return read()
+    with suppress(InputError):
+        return read(volume_loss=1.0)
+    return read(volume_loss=1.0, k=0.5)

@@ -17,6 +17,7 @@ from ...units import Quantity
 from .dates import chosen_date, dated_fields
 
 LARGEST_MM = 5000  # beyond this it is a level, or a code such as -9999
+_NO_READING = (999, 999.25, 999.9, 999.99)  # the codes that are small enough to pass for mm
 
 
 @dataclass(frozen=True)
@@ -97,7 +98,8 @@ def _unit_in_name(field: str) -> str:
 
 
 def _checked(fields: Attributes, field: str, values_mm: FloatArray) -> FloatArray:
-    if (absurd := np.abs(values_mm) > LARGEST_MM).any():
+    size_mm = np.abs(values_mm)
+    if (absurd := (size_mm > LARGEST_MM) | np.isin(size_mm, _NO_READING)).any():
         raise InputError(
             f'{fields.layer.where(absurd.argmax())}, field "{field}": the reading comes to '
             f"{values_mm[absurd][0]:,.0f} mm. Leave a missing reading empty, check to_mm, and "
