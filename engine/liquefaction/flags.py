@@ -44,9 +44,8 @@ def flags_of(sounding: Sounding, profile: Profile) -> tuple[str, ...]:
     if profile.end_m < INDEX_DEPTH_M:
         flags.append(f"Stops at {profile.end_m:.2f} m, short of 10 m.")
     flags += _effect_on_index(profile)
-    negative = int(np.count_nonzero(profile.usable & (sounding.fs_kpa < 0)))
-    if negative:
-        flags.append(f"Negative fs in {counted(negative, 'reading')}: F is taken as 0.1%.")
+    if count := int(np.count_nonzero(profile.usable & (sounding.fs_kpa <= 0))):
+        flags.append(f"Zero or negative fs in {counted(count, 'reading')}: F is taken as 0.1%.")
     if profile.end_m > DEEPEST_RD_M:
         flags.append(
             f"The total and the LSN include ground below {DEEPEST_RD_M:g} m, "

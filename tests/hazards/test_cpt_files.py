@@ -143,6 +143,7 @@ def test_ags_pushes_down_one_hole_are_one_sounding_each_with_its_cone():
         "Depth below ground (m),Tip Stress (MPa),Sleeve Stress (kPa)\n" + ROWS,
         "Depth (m),Cone resistance (qc) in MPa,Sleeve friction (fs) in kPa\n" + ROWS,
         "Depth,Cone resistance (qc),fs - Local friction\nm,MPa,kPa\n" + ROWS,
+        "Depth,Depth,qc,fs\nm,ft,MPa,kPa\n1.0,3.28,2.5,20\n1.1,3.61,3.5,30\n1.2,3.94,4.5,40\n",
         "id," + HEADER + "1,1.0,2.5,20\n2,1.1,3.5,30\n3,1.2,4.5,40\n",
         "Depth (m),qt (MPa),qc (MPa),fs (kPa)\n1.0,9,2.5,20\n1.1,9,3.5,30\n1.2,9,4.5,40\n",
     ],
@@ -192,6 +193,7 @@ def test_a_file_that_would_be_misread_is_refused_with_its_cause(read, text, mess
         ("Water level,-1.5", 1.5),
         ("Derived GWL (m):,,1.5", 1.5),
         ("# Groundwater depth = 1.5 m", 1.5),
+        ("Water table below ground (m),1.5", 1.5),
         ("Depth to water,5,ft", 1.524),
         ("Water table (ft),5", 1.524),
         ("Water level (m AOD),1.5", None),
@@ -334,3 +336,9 @@ def test_a_damaged_file_gives_a_result_or_a_message(tmp_path_factory, sample, ed
         place %= len(data)
         data[place : place + length] = piece
     gives_a_result_or_a_message(tmp_path_factory.getbasetemp(), bytes(data))
+
+
+def test_a_sleeve_that_reads_nothing_is_flagged(read):
+    sounding = only(read(f"{HEADER}{ROWS}1.3,4.5,0\n1.4,4.5,-1\n"))
+    flags = assess(sounding, CANTERBURY, Options(water_depth_m=1)).flags
+    assert "Zero or negative fs in 2 readings" in " ".join(flags)

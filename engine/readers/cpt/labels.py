@@ -32,7 +32,8 @@ _RANKS = {
 }
 _FACTS = {
     "water": "(assumed|derived|measured|estimated|design)?(depthto|depthof)?"
-    "(gw[ltd]|(ground)?water(table|level)?)(depth)?",
+    "(gw[ltd]|(ground)?water(table|level)?|phreatic(surface|level))(depth)?"
+    "(bgl|belowground(level)?)?",
     "predrill": "(depthof)?pre(drill|bor|excavat)(e|ed|ing|ion)?(depth|to)?",
     "area_ratio": "(cone)?(tip)?(net)?(area|a)(ratio|factor|quotient)",
     "x": "(utm|nztm|nzmg)?(x|easting|east)(coord|coordinate)?",

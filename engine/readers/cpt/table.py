@@ -38,8 +38,8 @@ def records_in(rows: list[Row], source: str, separator: str = "") -> list[Record
     if place is None:
         raise no_header(source)
     header, body = rows[place][1], rows[place + 1 :]
-    places = _places(rows[place], source)
     units = _units(header, body[0][1] if body else (), source, separator)
+    places = _places(rows[place], units, source)
     if body and units_in_row(body[0][1]):
         body = body[1:]
     end = len(body)
@@ -83,18 +83,19 @@ def _is_footer(row: Row, places: dict[str, int]) -> bool:
     return not any(starts_as_number(_cell(row, at)) for key, at in places.items() if key != "name")
 
 
-def _places(header: Row, source: str) -> dict[str, int]:
+def _places(header: Row, units: list[str], source: str) -> dict[str, int]:
     found = sorted(
         (*named, column) for column, cell in enumerate(header[1]) if (named := column_of(cell))
     )
     places: dict[str, int] = {}
     for key, _, column in found:
         chosen = places.setdefault(key, column)
-        first, second = (header[1][at] for at in (chosen, column))
+        first, second = ((name_and_unit(header[1][at])[0], units[at]) for at in (chosen, column))
         # The same quantity in two units is harmless. The same heading twice is two soundings.
-        if chosen != column and name_and_unit(first) == name_and_unit(second):
+        if chosen != column and first == second:
+            heading = cell_text(header[1][chosen])
             raise InputError(
-                f'{source}, row {header[0]}: two columns are headed "{cell_text(first)}". Keep '
+                f'{source}, row {header[0]}: two columns are headed "{heading}". Keep '
                 'one, or put soundings one under another, with a column "sounding" to name them.'
             )
     return places
