@@ -17,7 +17,8 @@ _LABEL_LENGTH = 40
 
 
 def draw_section(figure: Figure, section: CrossSection, site: Site) -> None:
-    """One panel on an empty figure, which should be 6 by 3 inches or more."""
+    """One panel in place of whatever is on the figure, which should be 6 by 3 inches or more."""
+    figure.clear()
     figure.set_layout_engine("constrained")
     panel, distance_m = figure.subplots(), section.distance_m
     panel.axhline(0, color="#888888", linewidth=0.7)

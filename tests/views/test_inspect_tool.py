@@ -1,7 +1,10 @@
+from functools import partial
+
 import numpy as np
 import pytest
 import shapely
 from matplotlib.figure import Figure
+from matplotlib.text import Text
 from pyproj import Transformer
 from qgis.gui import QgsRubberBand
 from qgis.PyQt.QtTest import QTest
@@ -10,6 +13,7 @@ from settlement_contours.engine.damage.explain import explain
 from settlement_contours.engine.plots.line import draw_line
 from settlement_contours.ui.inspect_tool import InspectTool
 from settlement_contours.ui.results_group import load_results, release_results
+from settlement_contours.ui.views.figure_view import rendered
 from support.studies import CRS, EAST, NORTH, layer, tunnel
 
 
@@ -152,3 +156,23 @@ def test_plotted_deflection_runs_from_the_chord_to_the_curve(run, tmp_path, row,
     assert on_curve_mm == pytest.approx(np.interp(at_m, *curve.get_data()), abs=0.01)
     assert (on_curve_mm < on_chord_mm) == hogging
     assert figure.axes[0].yaxis_inverted()
+
+
+def test_plot_over_an_earlier_one_is_the_same_as_a_fresh_one(street):
+    ground, buildings = street.model.ground, street.model.buildings
+    used = Figure((7, 5))
+    for row in (1, 0, 4, 5):
+        draw = partial(draw_line, explanation=explain(ground, buildings, row))
+        assert rendered(draw, used) == rendered(draw, Figure(used.get_size_inches()))
+        used.set_size_inches(6, 4)
+
+
+def test_deflection_is_given_clear_of_the_curves(street):
+    explanation, figure = explain(street.model.ground, street.model.buildings, 1), Figure((5, 3.5))
+    rendered(partial(draw_line, explanation=explanation), figure)
+    (label,) = figure.findobj(lambda one: isinstance(one, Text) and "Δ" in one.get_text())
+    deflection_mm = explanation.governing.zones.deflection_mm[explanation.zone]
+    assert label.get_text() == f"Δ = {deflection_mm:.2f} mm"
+    box = label.get_window_extent()
+    assert not box.overlaps(figure.axes[0].bbox)
+    assert figure.bbox.contains(box.x1, box.y1)

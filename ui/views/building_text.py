@@ -21,6 +21,8 @@ from ...engine.sources.ground import Ground
 from ...engine.writers.summary import GREENFIELD
 
 _COLUMNS = ("Zone", "L (m)", "Δ (mm)", "Δ/L (%)", "εh (%)", "εb (%)", "εd (%)", "Strain (%)")
+# A number that is broken over two lines, or touches the next, would be misread.
+_CELL = "font-weight: normal; white-space: pre; padding-right: 6px"
 
 
 def describe(
@@ -90,7 +92,7 @@ def _zones(explanation: Explanation) -> str:
     rows = [_row(_COLUMNS, "th")]
     for n in range(len(zones)):
         cells = (
-            f"{n + 1}&nbsp;{'hogging' if zones.hogging[n] else 'sagging'}",
+            f"{n + 1} {'hogging' if zones.hogging[n] else 'sagging'}",
             f"{zones.ends_m[n, 1] - zones.ends_m[n, 0]:.2f}",
             f"{zones.deflection_mm[n]:.2f}",
             *(f"{column[n]:z.4f}" for column in (zones.deflection_pct, *strains_pct)),
@@ -102,7 +104,7 @@ def _zones(explanation: Explanation) -> str:
 
 def _row(cells: tuple[str, ...], tag: str) -> str:
     inner = "".join(
-        f'<{tag} align="{"right" if n else "left"}" style="font-weight: normal">{cell}</{tag}>'
+        f'<{tag} align="{"right" if n else "left"}" style="{_CELL}">{cell}</{tag}>'
         for n, cell in enumerate(cells)
     )
     return f"<tr>{inner}</tr>"
@@ -111,9 +113,9 @@ def _row(cells: tuple[str, ...], tag: str) -> str:
 def _facts(buildings: Buildings, index: int, assessed: Assessment) -> str:
     beams = buildings.beams
     facts = (
-        ("Greatest settlement", assessed.settlement_mm[0], "{:z.1f} mm"),
-        ("at the surface", assessed.surface_mm[0], "{:z.1f} mm"),
+        ("Greatest foundation settlement", assessed.settlement_mm[0], "{:z.1f} mm"),
         ("slope", assessed.slope_pct[0], "{:.3f}%"),
+        ("surface settlement", assessed.surface_mm[0], "{:z.1f} mm"),
         ("foundation depth", buildings.found.depth_m[index], "{:.2f} m"),
         ("beam height H", beams.height_m[index], "{:.2f} m"),
         ("E/G", beams.e_over_g[index], "{:g}"),

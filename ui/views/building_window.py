@@ -27,7 +27,7 @@ class BuildingWindow(QDialog):
         column.addWidget(self.verdict)
         column.addWidget(self.plot, 3)
         column.addWidget(self.numbers, 2)
-        self.resize(560, 640)
+        self.resize(max(560, 72 * self.fontMetrics().horizontalAdvance("0")), 640)  # for the table
 
     def show_building(self, verdict: str, numbers: str, explanation: Explanation | None) -> None:
         self.verdict.setText(verdict)

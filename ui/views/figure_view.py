@@ -16,9 +16,11 @@ _SCREEN_DPI = 96
 _RESIZING_MS = 80
 
 
-def rendered(draw: Drawing, width_in: float, height_in: float, dpi: float) -> QImage:
-    canvas = FigureCanvasAgg(Figure((width_in, height_in), dpi))
-    draw(canvas.figure)
+def rendered(draw: Drawing, figure: Figure) -> QImage:
+    # A canvas that is kept remembers the sizes of its texts.
+    is_agg = isinstance(figure.canvas, FigureCanvasAgg)
+    canvas = figure.canvas if is_agg else FigureCanvasAgg(figure)
+    draw(figure)
     canvas.draw()
     pixels = canvas.buffer_rgba()
     rows, columns, _ = pixels.shape
@@ -31,6 +33,7 @@ class FigureView(QWidget):
         self.setMinimumSize(least_width, least_height)
         self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Expanding)
         self.image = QImage()
+        self._figure = Figure()  # kept, so that a drawing can reuse its axes
         self._draw: Drawing | None = None
         self._timer = QTimer(self)
         self._timer.setSingleShot(True)
@@ -54,7 +57,8 @@ class FigureView(QWidget):
 
     def _render(self) -> None:
         if self._draw:
-            width_in, height_in = self.width() / _SCREEN_DPI, self.height() / _SCREEN_DPI
-            dpi = _SCREEN_DPI * self.devicePixelRatioF()
-            self.image = rendered(self._draw, width_in, height_in, dpi)
+            figure = self._figure
+            figure.set_dpi(_SCREEN_DPI * self.devicePixelRatioF())
+            figure.set_size_inches(self.width() / _SCREEN_DPI, self.height() / _SCREEN_DPI)
+            self.image = rendered(self._draw, figure)
             self.update()

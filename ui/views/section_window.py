@@ -5,6 +5,7 @@ from __future__ import annotations
 from functools import partial
 from pathlib import Path
 
+from matplotlib.figure import Figure
 from qgis.PyQt.QtCore import QBuffer, Qt
 from qgis.PyQt.QtWidgets import (
     QDialog,
@@ -22,7 +23,7 @@ from ...engine.site import Site
 from .figure_view import FigureView, rendered
 
 _HINT = "Each click adds to the line, and a right click ends it. Or drag a straight one."
-_PICTURE = (9.0, 4.5, 200)  # inches across and down, and dots to the inch
+_PICTURE = ((9.0, 4.5), 200)  # inches across and down, and dots to the inch
 
 
 class SectionWindow(QDialog):
@@ -82,5 +83,5 @@ class SectionWindow(QDialog):
     def _png(self) -> bytes:
         picture = QBuffer()
         draw = partial(draw_section, section=self.section, site=self._site)
-        rendered(draw, *_PICTURE).save(picture, "PNG")
+        rendered(draw, Figure(*_PICTURE)).save(picture, "PNG")
         return bytes(picture.data())
