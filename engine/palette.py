@@ -16,6 +16,8 @@ ENVELOPE_COLOUR = "#006d5b"
 PICKED_COLOUR = "#7a00e6"  # what a map tool draws
 VIBRATION_COLOUR = "#54278f"
 LIQUEFACTION_COLOUR = "#7f3b08"
+SCENARIO_COLOUR = "#9e0168"  # its contours, which are drawn over the design's
+ZONE_COLOURS = ("#edf8e9", "#bae4b3", "#74c476", "#31a354", "#006d2c", "#00361a")  # least to worst
 TRIGGER_COLOURS = {"green": "#009e73", "amber": "#f5b800", "red": "#b2182b"}
 
 # From Okabe and Ito's set.

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 import shapely
 from qgis.core import QgsCsException, QgsPointXY
-from qgis.gui import QgisInterface, QgsMapMouseEvent, QgsRubberBand
+from qgis.gui import QgisInterface, QgsMapMouseEvent
 from qgis.PyQt.QtCore import QPoint, Qt
 
 from ..engine.arrays import GeometryArray
@@ -25,9 +25,7 @@ class InspectTool(ModelTool):
         super().__init__(iface, get_model, BuildingWindow(iface.mainWindow()))
         self.outline_band = self.new_band(INK_COLOUR, 2)
         self.line_band = self.new_band(PICKED_COLOUR, 4)
-        self.start_band = self.new_band(PICKED_COLOUR, 4)  # where the plot's distances start
-        self.start_band.setIcon(QgsRubberBand.IconType.ICON_CIRCLE)
-        self.start_band.setIconSize(8)
+        self.start_band = self.new_start_band()
         self._shown: int | None = None
 
     def forget(self) -> None:
@@ -62,6 +60,8 @@ class InspectTool(ModelTool):
         self._shown = index
         explanation = explain(model.ground, buildings, index)
         verdict, numbers = describe(model.ground, buildings, index, explanation)
+        if model.study.document.get("scenario") or model.study.one("deviation"):
+            verdict += "<p><i>This is the design, and not a scenario or a deviation.</i></p>"
         if overlapping > 1:
             verdict += f"<p><i>{overlapping} buildings are here. Click again for the next.</i></p>"
         self.draw(self.outline_band, buildings.outline[index], model.site)

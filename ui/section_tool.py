@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import shapely
 from qgis.core import QgsCsException, QgsGeometry, QgsPointXY
-from qgis.gui import QgisInterface, QgsMapMouseEvent, QgsRubberBand
+from qgis.gui import QgisInterface, QgsMapMouseEvent
 from qgis.PyQt.QtCore import QPoint, Qt
 from qgis.PyQt.QtGui import QKeyEvent
 
@@ -23,9 +23,7 @@ class SectionTool(ModelTool):
     def __init__(self, iface: QgisInterface, get_model: GetModel) -> None:
         super().__init__(iface, get_model, SectionWindow(iface.mainWindow()))
         self.line_band = self.new_band(PICKED_COLOUR, 3)
-        self.start_band = self.new_band(PICKED_COLOUR, 4)
-        self.start_band.setIcon(QgsRubberBand.IconType.ICON_CIRCLE)
-        self.start_band.setIconSize(8)
+        self.start_band = self.new_start_band()
         self._next_band = self.new_band(PICKED_COLOUR, 1)  # from the last vertex to the pointer
         self._next_band.setLineStyle(Qt.PenStyle.DashLine)
         self._vertices: list[shapely.Point] = []  # of the line being drawn, in the site's metres

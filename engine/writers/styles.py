@@ -9,15 +9,12 @@ from contextlib import closing
 import pandas as pd
 
 from .. import palette
-from ..damage.categories import DAMAGE
 from ..palette import INK_COLOUR, UNCLASSIFIED_COLOUR, Ramp
 from ..results import Results
 from . import styles_xml as qml
+from .styles_buildings import building_looks
 from .styles_xml import CLEAR, WHITE, Rule
 
-Class = tuple[str, str, str]  # a QGIS expression, its legend and its colour
-
-_CLASH = """', ' || coalesce("flags", '') || ',' LIKE '%, clash,%'"""
 _CONTOURS = {
     "contours": ("level_mm", "mm", palette.CONTOUR_COLOUR),
     "envelope_contours": ("level_mm", "mm", palette.ENVELOPE_COLOUR),
@@ -31,8 +28,9 @@ def write_styles(results: Results) -> None:
     for name, ramp in results.ramps.items():
         (results.folder / f"{name}.qml").write_text(qml.raster_style(ramp), encoding="utf-8")
     rows = [
-        (name, "" if layer.geometry is None else "geom", name, _vector_style(results, name))
+        (name, "" if layer.geometry is None else "geom", title or name, style, number == 0)
         for name, layer in results.layers.items()
+        for number, (title, style) in enumerate(_vector_styles(results, name))
     ]
     if not rows:
         return
@@ -40,18 +38,30 @@ def write_styles(results: Results) -> None:
         with closing(sqlite3.connect(results.folder / "results.gpkg")) as database, database:
             database.executescript(qml.template("layer_styles.sql").template)
             database.executemany(
-                "INSERT INTO layer_styles (f_table_name, f_geometry_column, styleName, styleQML) "
-                "VALUES (?, ?, ?, ?)",
+                "INSERT INTO layer_styles "
+                "(f_table_name, f_geometry_column, styleName, styleQML, useAsDefault) "
+                "VALUES (?, ?, ?, ?, ?)",
                 rows,
             )
     except sqlite3.Error as error:
         raise OSError(f"results.gpkg: {error}") from None
 
 
-def _vector_style(results: Results, name: str) -> str:
+def contour_style() -> str:
+    """For settlement contours that come from no run."""
+    return qml.vector_style(*_contour_look(*_CONTOURS["contours"]), {})
+
+
+def _vector_styles(results: Results, name: str) -> list[tuple[str, str]]:
+    """Each with its title, if it has one. The first is the default."""
     ours = _our_fields(results, name)
     aliases = {field: results.labels[field] for field in ours if field in results.labels}
-    return qml.vector_style(*_look(results, name, ours), aliases)
+    if name != "buildings":
+        return [("", qml.vector_style(*_look(results, name, ours), aliases))]
+    return [
+        (title, qml.vector_style(renderer, "", aliases, title))
+        for title, renderer in building_looks(results, ours)
+    ]
 
 
 def _our_fields(results: Results, name: str) -> pd.DataFrame:
@@ -65,20 +75,10 @@ def _our_fields(results: Results, name: str) -> pd.DataFrame:
 def _look(results: Results, name: str, fields: pd.DataFrame) -> tuple[str, str]:
     """A layer's renderer and its labels. With neither, QGIS chooses."""
     if name in _CONTOURS:
-        field, unit, colour = _CONTOURS[name]
-        rules = [
-            ('"major"', "Major", qml.line(colour, 0.5)),
-            ("ELSE", "Minor", qml.line(colour, 0.16)),
-        ]
-        # The line would show through a space, and read as a minus sign.
-        return qml.by_rules(rules), qml.line_labels(f"\"{field}\" || '{unit}'", colour, '"major"')
+        return _contour_look(*_CONTOURS[name])
     match name:
         case "bands" | "envelope_bands":
             return qml.by_rules(_band_rules(fields)), ""
-        case "buildings":
-            # Where footprints overlap, the worse is on top.
-            order = '"category"' if "category" in fields else ""
-            return qml.by_rules(_building_rules(results, fields), order), ""
         case "zones":
             modes = {"hogging": palette.HOGGING_COLOUR, "sagging": palette.SAGGING_COLOUR}
             edge = qml.line(WHITE, 0.9)
@@ -113,27 +113,23 @@ def _look(results: Results, name: str, fields: pd.DataFrame) -> tuple[str, str]:
     return "", ""
 
 
+def _contour_look(field: str, unit: str, colour: str) -> tuple[str, str]:
+    rules = [('"major"', "Major", qml.line(colour, 0.5)), ("ELSE", "Minor", qml.line(colour, 0.16))]
+    # The line would show through a space, and read as a minus sign.
+    return qml.by_rules(rules), qml.line_labels(f"\"{field}\" || '{unit}'", colour, '"major"')
+
+
 def _sounding_look(fields: pd.DataFrame, ramp: Ramp | None) -> tuple[str, str]:
     """Each is drawn once: the row of the event that is mapped, or else its first."""
     ungoverned = ~fields.groupby("sounding")["governs"].transform("any")
     first = fields.index[ungoverned & ~fields["sounding"].duplicated()] + 1
     drawn = f'("governs" OR $id IN ({", ".join(map(str, [0, *first]))}))'
+    classes = qml.ramp_classes("index_mm", ramp, "No index") if ramp else [("TRUE", "", WHITE)]
     rules = [
         (f"{drawn} AND {test}", label, qml.marker(colour, "diamond", 3.6))
-        for test, label, colour in _classes("index_mm", ramp, "No index")
+        for test, label, colour in classes
     ]
     return qml.by_rules(rules), qml.point_labels('"sounding"')
-
-
-def _classes(field: str, ramp: Ramp | None, missing: str) -> list[Class]:
-    if ramp is None:
-        return [("TRUE", "", WHITE)]
-    classes, above = [], f'"{field}" IS NOT NULL'
-    for top, colour, label in ramp.classes:
-        test = f'{above} AND "{field}" <= {top}' if math.isfinite(top) else above
-        classes.append((test, label, colour or WHITE))
-        above = f'"{field}" > {top}'
-    return [*classes, (f'"{field}" IS NULL', missing, palette.NO_VALUE_COLOUR)]
 
 
 def _band_rules(bands: pd.DataFrame) -> list[Rule]:
@@ -149,37 +145,8 @@ def _band_rules(bands: pd.DataFrame) -> list[Rule]:
     return rules
 
 
-def _building_rules(results: Results, fields: pd.DataFrame) -> list[Rule]:
-    classes = [("ELSE", "Building", palette.CATEGORY_COLOURS[0])]
-    for field, raster in (("liq_mm", "liquefaction"), ("ppv_mm_s", "vibration")):
-        if field in fields and raster in results.ramps:
-            classes = _classes(field, results.ramps[raster], "No value")
-    if "category" in fields:
-        classes = [
-            (f'"category" = {n}', f"{n} {DAMAGE[n]}", colour)
-            for n, colour in enumerate(palette.CATEGORY_COLOURS)
-        ]
-        classes.append((_CLASH, "Clash with a bore", palette.CLASH_COLOUR))
-        classes.append(
-            (f'"category" IS NULL AND NOT ({_CLASH})', "Not classified", UNCLASSIFIED_COLOUR)
-        )
-    hatches = {palette.CLASH_COLOUR: "diagonal_x", UNCLASSIFIED_COLOUR: "f_diagonal"}
-    areas, walls = [], []
-    for test, label, colour in classes:
-        area = qml.fill(colour)  # opaque, or a colour from below would be read as a category
-        wall = qml.line(INK_COLOUR, 1.4) + qml.line(colour, 1)
-        if colour in hatches:
-            area += qml.fill(INK_COLOUR, INK_COLOUR, 0.45, hatches[colour])
-            wall += qml.line(INK_COLOUR, 1, "dot")
-        areas.append((test, label, area))
-        walls.append((test, label, wall))
-    # QGIS opens a mixed layer as two with one style, and each draws the symbols that suit it.
-    kind = str(results.layers["buildings"].geometry_type)
-    return areas * ("Line" not in kind) + walls * ("Polygon" not in kind)
-
-
 def _reading_rules(fields: pd.DataFrame) -> list[Rule]:
-    classes = _classes("resid_mm", palette.RESIDUAL_RAMP, "No comparison")
+    classes = qml.ramp_classes("resid_mm", palette.RESIDUAL_RAMP, "No comparison")
     rules = [(test, label, qml.marker(colour)) for test, label, colour in classes]
     # A trigger rings the point, and its shape tells it as well as its colour.
     shapes = {"green": ("circle", 3.4), "amber": ("diamond", 5.4), "red": ("square", 4.6)}

@@ -8,8 +8,9 @@ from functools import cache
 from pathlib import Path
 from string import Template
 
-from ..palette import INK_COLOUR, Ramp
+from ..palette import INK_COLOUR, NO_VALUE_COLOUR, Ramp
 
+Class = tuple[str, str, str]  # a QGIS expression, its legend and its colour
 Rule = tuple[str, str, str]  # a QGIS expression, its legend and its symbol's layers
 
 CLEAR, WHITE = "#00ffffff", "#ffffff"  # Qt reads the opacity first
@@ -26,12 +27,36 @@ def raster_style(ramp: Ramp) -> str:
     return _xml("raster.qml", title=_text(ramp.title), items=items, low=tops[0], high=tops[-1])
 
 
-def vector_style(renderer: str, labeling: str, aliases: dict[str, str]) -> str:
+def vector_style(renderer: str, labeling: str, aliases: dict[str, str], title: str = "") -> str:
     named = "".join(f'<alias field="{_text(f)}" name="{_text(a)}"/>' for f, a in aliases.items())
     labelled = int(bool(labeling))
     return _xml(
-        "vector.qml", renderer=renderer, labeling=labeling, labelled=labelled, aliases=named
+        "vector.qml",
+        renderer=renderer,
+        labeling=labeling,
+        labelled=labelled,
+        aliases=named,
+        title=_text(title),
     )
+
+
+def ramp_classes(field: str, ramp: Ramp, missing: str) -> list[Class]:
+    value = column(field)
+    classes, above = [], f"{value} IS NOT NULL"
+    for top, colour, label in ramp.classes:
+        test = f"{above} AND {value} <= {top}" if math.isfinite(top) else above
+        classes.append((test, label, colour or WHITE))
+        above = f"{value} > {top}"
+    return [*classes, (f"{value} IS NULL", missing, NO_VALUE_COLOUR)]
+
+
+def column(field: str) -> str:
+    return '"' + field.replace('"', '""') + '"'
+
+
+def literal(text: str) -> str:
+    escapes = {"\\": "\\\\", "'": "''", "\n": "\\n", "\r": "\\r", "\t": "\\t"}
+    return "'" + "".join(escapes.get(letter, letter) for letter in text) + "'"
 
 
 def by_rules(rules: list[Rule], order: str = "") -> str:

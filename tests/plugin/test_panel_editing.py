@@ -1,7 +1,7 @@
 import pytest
 from qgis.PyQt.QtCore import QPoint, QPointF, Qt
 from qgis.PyQt.QtGui import QWheelEvent
-from qgis.PyQt.QtWidgets import QApplication, QLabel, QScrollArea
+from qgis.PyQt.QtWidgets import QApplication, QFileDialog, QLabel, QScrollArea, QToolButton
 
 from settlement_contours.engine.messages import Notes
 from settlement_contours.engine.study.scenarios import scenario_documents
@@ -180,3 +180,19 @@ def test_removing_a_card_removes_only_its_own_source(site, user):
     first, second = user.add("shaft"), user.add("shaft")
     user.click(second.remove)
     assert [entry is first.form.entry for entry in user.panel.state.study["shaft"]] == [True]
+
+
+def test_a_vibration_model_asks_for_what_it_needs_before_the_run(site, user):
+    form = user.add("vibration").form
+    for model, wanted in (("power-law", {"source_ppv", "exponent"}), ("godio", set())):
+        user.pick(form.lines["model"].editor.combo, model)
+        assert {key for key, line in form.lines.items() if line.notice.isVisible()} == wanted
+
+
+def test_many_soundings_are_browsed_for_at_once(site, user, monkeypatch):
+    paths = [f"/cpt/{name}.gef" for name in "abc"]
+    monkeypatch.setattr(QFileDialog, "getOpenFileNames", lambda *_: (paths, ""))
+    form = user.add("liquefaction").form
+    buttons = form.lines["soundings"].editor.boxes[0].findChildren(QToolButton)
+    user.click(next(one for one in buttons if one.accessibleName() == "Browse for a file"))
+    assert form.entry["soundings"] == paths

@@ -1,10 +1,18 @@
 import math
 import threading
 
+import numpy as np
 import pyogrio
 import pytest
 import shapely
-from qgis.core import QgsApplication, QgsPointXY
+from qgis.core import (
+    QgsApplication,
+    QgsCoordinateReferenceSystem,
+    QgsPointXY,
+    QgsProcessingContext,
+    QgsProcessingFeedback,
+    QgsRasterLayer,
+)
 from qgis.PyQt.QtCore import QPoint, Qt
 from qgis.PyQt.QtTest import QTest
 from qgis.PyQt.QtWidgets import QLabel
@@ -12,7 +20,8 @@ from qgis.PyQt.QtWidgets import QLabel
 from settlement_contours.engine import run as engine_run
 from settlement_contours.engine.messages import InputError
 from settlement_contours.engine.writers.staging import Staging
-from support.studies import EAST, NORTH
+from settlement_contours.ui.running.on_map import release
+from support.studies import CRS, EAST, NORTH
 
 pytestmark = pytest.mark.usefixtures("no_report")
 
@@ -74,6 +83,66 @@ def test_a_change_marks_the_results_stale_and_a_second_run_replaces_them(site, u
     assert user.panel.results.stale.text() == ""
     assert len(project.mapLayers()) == count
     assert user.result("buildings").s_max_mm[0] == pytest.approx(2 * PEAK_MM, abs=0.02)
+
+
+def peaks_on_the_map(project):
+    (raster,) = project.mapLayersByName("Settlement (mm)")
+    (houses,) = project.mapLayersByName("Building damage category")
+    sampled_mm, _ = raster.dataProvider().sample(QgsPointXY(EAST, NORTH), 1)
+    greatest_mm = raster.dataProvider().bandStatistics(1).maximumValue
+    return [sampled_mm, greatest_mm, houses.maximumValue(houses.fields().indexOf("s_max_mm"))]
+
+
+def test_nothing_of_the_run_before_stays_on_show(site, user, project):
+    tunnel, _ = user.set_up()
+    for loss in (1, 2):
+        user.fill(tunnel, volume_loss=loss)
+        user.run()
+        assert peaks_on_the_map(project) == pytest.approx([loss * PEAK_MM] * 3, abs=0.2)
+
+    # Nor when it is Processing that writes to the folder.
+    context, page = QgsProcessingContext(), user.panel.results
+    context.setProject(project)
+    given = {"DIAMETER": 9.5, "AXIS_DEPTH": 20, "VOLUME_LOSS": 3, "K": 0.5}
+    parameters = {f"TUNNEL_{key}": value for key, value in given.items()} | {
+        "TUNNEL": site.tunnel,
+        "BUILDINGS": site.houses,
+        "OUTPUT": str(user.panel.shown.folder),
+    }
+    algorithm = QgsApplication.processingRegistry().createAlgorithmById("settlement:run_layers")
+    assert algorithm.run(parameters, context, QgsProcessingFeedback())[1]
+    assert peaks_on_the_map(project) == pytest.approx([3 * PEAK_MM] * 3, abs=0.2)
+    assert f"{user.summary()['peaks']['settlement_mm']:.1f} mm" in page.headlines.text()
+    assert "another run has replaced them" in page.stale.text()
+
+
+def test_a_lidar_pair_alone_is_loaded_and_brought_into_view(user, project, tmp_path):
+    head = f"ncols 20\nnrows 20\nxllcorner {EAST}\nyllcorner {NORTH}\ncellsize 1"
+    overlay = user.add("overlay")
+    for key, level_m in (("before", 5.0), ("after", 4.7)):
+        path = tmp_path / f"{key}.asc"
+        np.savetxt(path, np.full((20, 20), level_m), "%.1f", header=head, comments="")
+        path.with_suffix(".prj").write_text(QgsCoordinateReferenceSystem(CRS).toWkt())
+        project.addMapLayer(QgsRasterLayer(str(path), key))
+        user.pick(overlay.form.lines[key].editor.combo, key)
+    user.run()
+    user.run()
+    (change,) = project.mapLayersByName("overlay: observed change (mm)")
+    assert project.layerTreeRoot().findLayer(change).isVisible()
+    middle = QgsPointXY(EAST + 10, NORTH + 10)
+    assert change.dataProvider().sample(middle, 1)[0] == pytest.approx(300, abs=0.01)
+    assert user.panel.iface.canvas.extent().contains(middle)
+    user.click(user.panel.results.buttons["layout"])
+    assert len(user.panel.iface.designed) == 1
+
+
+def test_a_layout_of_results_that_cannot_be_opened_says_so(site, user, project):
+    user.set_up()
+    user.run()
+    release(user.panel.shown.folder, project)
+    (user.panel.shown.folder / "settlement.tif").write_bytes(b"cut short")
+    user.click(user.panel.results.buttons["layout"])
+    assert user.panel.bar.notice.text().endswith("cannot be opened. Run the study again.")
 
 
 def test_editing_an_input_marks_the_results_stale_and_a_mere_selection_does_not(site, user):

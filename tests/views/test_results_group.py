@@ -135,6 +135,27 @@ def test_scenarios_are_subgroups_that_start_off_and_go_with_the_rest(run, tmp_pa
     assert (group.children(), open_files(results.folder)) == ([], set())
 
 
+def test_scenarios_show_one_at_a_time_and_unlike_the_design(run, tmp_path, project):
+    scenarios = [{"name": name, "tunnel": {"raise_by": 3}} for name in "ab"]
+    results = run(tmp_path, cell=2, tunnel=[tunnel(((0, -40), (0, 40)))], scenario=scenarios)
+    (holder,) = load_results(results.folder, project).findGroups()
+    assert holder.checkedLayers() == []
+    for subgroup in holder.findGroups():
+        subgroup.setItemVisibilityChecked(True)
+    (shown,), (design,) = holder.checkedLayers(), project.mapLayersByName("Settlement contours")
+    assert shown.name() == "b, Settlement contours"
+    majors = [one.renderer().rootRule().children()[0].symbol() for one in (shown, design)]
+    assert majors[0].color() != majors[1].color()
+
+
+def test_hazard_that_was_off_comes_on_when_it_is_the_only_one(run, tmp_path, project):
+    for keys in ({}, {"volume_loss": None, "k": None}):
+        release_results(tmp_path / "out", project)
+        bore = tunnel(((0, -40), (0, 40)), **keys)
+        results = run(tmp_path, cell=2, tunnel=[bore], vibration={"model": "ncc-upper"})
+        assert ticks(load_results(results.folder, project))["Vibration contours"] == bool(keys)
+
+
 def test_vibration_is_shown_where_there_is_no_settlement(run, tmp_path, project):
     bore = tunnel(((0, -40), (0, 40)), volume_loss=None, k=None)
     results = run(tmp_path, tunnel=[bore], vibration={"model": "ncc-upper"})

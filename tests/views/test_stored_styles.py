@@ -20,6 +20,7 @@ from qgis.PyQt.QtGui import QColor
 from settlement_contours.engine.palette import CATEGORY_COLOURS, CLASH_COLOUR, Ramp
 from settlement_contours.engine.results import Results
 from settlement_contours.engine.writers.styles import write_styles
+from settlement_contours.ui.results_group import load_results
 from support import shared
 from support.studies import EAST, NORTH, layer, tunnel
 
@@ -87,6 +88,10 @@ def test_footprints_and_walls_of_one_layer_both_take_their_colour(street):
     assert CLASH_COLOUR in {hatched.pixelColor(x, 200).name() for x in range(400)}
 
 
+def test_nothing_shows_through_a_building_of_category_0(street):
+    assert colour_at(opened(street, "buildings|geometrytype=Polygon"), 76, 6).alpha() == 255
+
+
 def test_worse_building_is_not_hidden_by_one_that_overlaps_it(street):
     category = {f["ref"]: f["category"] for f in opened(street, "buildings").getFeatures()}
     assert category["shed"] < category["<b>hog</b> $1$"]
@@ -151,6 +156,40 @@ def test_users_own_fields_get_neither_our_aliases_nor_our_colours(run, tmp_path)
     assert house["category"] == 5
     classes = alone.ramps["vibration"].classes
     assert label == next(text for top, _, text in classes if house["ppv_mm_s"] <= top)
+
+
+def test_each_question_asked_of_the_buildings_has_a_layer_of_its_own(run, tmp_path, project):
+    houses = layer([shapely.box(-5, 0, 5, 10), shapely.box(9, 0, 25, 10)], found=[12, 0])
+    zones = layer([shapely.box(-9, 0, 7, 9), shapely.box(8, 0, 30, 9)], kind=["it's", "a\\b"])
+    results = run(
+        tmp_path,
+        cell=2,
+        tunnel=[tunnel(((0, -40), (0, 40)))],
+        buildings={"layer": houses, "height": 8, "foundation_depth": "found", "face_sweep": True},
+        deviation={"up": 5},
+        scenario=[{"name": "more", "tunnel": {"volume_loss": 4}}],
+        overlay=[{"name": "land", "layer": zones, "field": "kind", "order": ["it's", "a\\b"]}],
+        vibration={"model": "ncc-upper"},
+    )
+    group = load_results(results.folder, project)
+
+    def shown(title):
+        (one,) = project.mapLayersByName(title)
+        assert group.findLayer(one).isVisible() == (title == "Building damage category")
+        return [label for _, (label,) in legends(one)]
+
+    beside = results.layers["buildings"].fields.iloc[1]
+    assert beside["worst_cat"] > beside["category"]
+    for field, title in {
+        "category": "Building damage category",
+        "worst_cat": "Category, worst of all scenarios",
+        "dev_cat": "Category, worst within deviation",
+        "pass_cat": "Category, worst as the face passes",
+    }.items():
+        assert shown(title)[1].startswith(f"{beside[field]} ")
+        assert ("clash" in shown(title)[0]) == (field == "dev_cat")
+    assert shown("land: buildings by worst class") == ["it's", "a\\b"]
+    assert "No value" not in shown("Buildings by vibration (mm/s)")
 
 
 def test_readings_show_their_residual_and_their_trigger(run, tmp_path):

@@ -23,7 +23,7 @@ from ...engine.messages import InputError
 from ...engine.progress import Cancelled
 from ..icons import icon
 from ..requirements import what_to_install
-from ..running.engine_thread import EngineThread
+from ..running.engine_thread import CANCELLED, EngineThread
 from ..running.reprojection import ProjectReprojection
 from ..running.sources import Source, file_behind
 
@@ -140,7 +140,7 @@ class Algorithm(QgsProcessingAlgorithm):
         except InputError as error:
             message = str(error)
         except Cancelled:
-            message = "Cancelled. Earlier results are as they were."
+            message = CANCELLED
         raise QgsProcessingException(message)
 
     def work(self, call: Call) -> dict[str, Any]:

@@ -18,7 +18,7 @@ from ...engine.study.sections import GENERAL, SECTIONS
 from ..running.sources import raster_file, wkt_of
 from ..setup.typed import label_of
 from .base import STEPS, Algorithm, Call
-from .looks import labelled_contours, style_on_loading
+from .looks import style_on_loading
 from .sinks import Rows, refuse_to_replace, write_sink
 
 
@@ -53,16 +53,17 @@ class Contours(Algorithm):
         interval_mm, to_mm = call.read("Double", "INTERVAL"), call.read("Double", "TO_MM")
         refuse_to_replace(call, ("OUTPUT", "BANDS"), [path])
 
-        def trace() -> tuple[Rows, Rows]:
+        def trace() -> tuple[Rows, Rows, str]:
             from ...engine.stages.raster_contours import contour_raster
+            from ...engine.writers.styles import contour_style
 
             stage = engine.progress.part(0, 0.9, "Contouring")
             lines, bands, _ = contour_raster(path, band, interval_mm, to_mm, stage)
-            return Rows.of(lines, crs), Rows.of(bands, crs)
+            return Rows.of(lines, crs), Rows.of(bands, crs), contour_style()
 
-        lines, bands = engine.run(trace)
+        lines, bands, look = engine.run(trace)
         if not lines.wkb:
             call.warn([f"{path.name} crosses no contour level. Check the band and the factor."])
         outputs = write_sink(call, "OUTPUT", lines) | write_sink(call, "BANDS", bands)
-        style_on_loading(call, outputs.get("OUTPUT"), labelled_contours)
+        style_on_loading(call, outputs.get("OUTPUT"), look)
         return outputs

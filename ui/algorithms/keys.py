@@ -27,6 +27,7 @@ from qgis.core import (
 from ...engine.messages import InputError
 from ...engine.study.parameter import Parameter, Section, Takes
 from ..running.sources import raster_file
+from ..setup.document import listed
 from ..setup.typed import default_text, label_of, text_of, typed_value
 from .base import Algorithm, Call
 
@@ -143,7 +144,7 @@ def read_section(call: Call, section: Section) -> dict[str, Any]:
         if value is None or value in ("", []):
             continue
         if key in keys and slot.parameter.several:
-            value = [*_listed(keys[key]), *_listed(value)]
+            value = [*listed(keys[key]), *listed(value)]
         elif key in keys:
             raise InputError(
                 f"{section.label}: {key} is given twice, by {names[key]} and {slot.name}. "
@@ -152,10 +153,6 @@ def read_section(call: Call, section: Section) -> dict[str, Any]:
         keys[key] = value[0] if slot.parameter.several and _is_one(value) else value
         names[key] = slot.name
     return keys
-
-
-def _listed(value: Any) -> list[Any]:
-    return value if isinstance(value, list) else [value]
 
 
 def _is_one(value: Any) -> bool:

@@ -8,6 +8,7 @@ from typing import Any
 from qgis.core import (
     QgsApplication,
     QgsProcessingContext,
+    QgsProcessingException,
     QgsProcessingOutputFile,
     QgsProcessingOutputRasterLayer,
     QgsProcessingOutputVectorLayer,
@@ -16,6 +17,7 @@ from qgis.core import (
     QgsProcessingParameterFolderDestination,
 )
 
+from ...engine.messages import InputError
 from ...engine.study.loading import read_document
 from ..running.gui_thread import on_gui_thread
 from ..running.job import Job
@@ -98,7 +100,10 @@ class WritesFolder(Algorithm):
     def postProcessAlgorithm(self, context: QgsProcessingContext, feedback: Any) -> dict[str, Any]:
         if folder := self._to_load:  # within a model, this is not called on the GUI thread
             cancelled = feedback.isCanceled if feedback else lambda: False
-            on_gui_thread(lambda: load(folder, context.project()), cancelled)
+            try:
+                on_gui_thread(lambda: load(folder, context.project()), cancelled)
+            except InputError as error:
+                raise QgsProcessingException(str(error)) from None
         return {}
 
 

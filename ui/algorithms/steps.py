@@ -18,7 +18,7 @@ from ...engine.messages import InputError
 from ..running.job import Job, found_in
 from ..running.sources import Source
 from .base import STEPS, Call
-from .looks import Look, as_in_a_run, style_on_loading
+from .looks import as_in_a_run, style_on_loading
 from .of_sections import OfSections
 from .sinks import Rows, refuse_to_replace, write_sink
 
@@ -53,7 +53,7 @@ class SettlementRaster(OfSections):
             raise InputError(f"{path.name}: the raster is a GeoTIFF. End its name with .tif.")
         refuse_to_replace(call, ("OUTPUT",), _files_of(job))
 
-        def draw(model: Model) -> tuple[Results, Look]:
+        def draw(model: Model) -> tuple[Results, str]:
             from ...engine.run import work_out
 
             with TemporaryDirectory() as aside:
@@ -103,7 +103,7 @@ class AssessBuildings(OfSections):
         job, engine = self.job(call), call.engine()
         refuse_to_replace(call, ("OUTPUT", "ZONES"), _files_of(job))
 
-        def assess(model: Model) -> tuple[Model, dict[str, Rows], dict[str, Look]]:
+        def assess(model: Model) -> tuple[Model, dict[str, Rows], dict[str, str]]:
             from ...engine.run import work_out
             from ...engine.writers.site_layers import site_layers
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from pathlib import Path
 from typing import Any
 
-from qgis.core import QgsCoordinateReferenceSystem, QgsVectorLayer
+from qgis.core import QgsCoordinateReferenceSystem
 from qgis.gui import QgsFileWidget
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtWidgets import QDialog, QDialogButtonBox, QWidget
@@ -14,10 +14,10 @@ from ...engine.study.sections.cad import CAD
 from ...engine.units import METRES_PER_UNIT
 from ..running.cad_export import CAD_FILES, export_cad
 from ..running.reprojection import ProjectReprojection
-from ..running.sources import Source
+from ..running.sources import Source, open_vector
 from ..setup.problems import Level
 from ..setup.state import State, unused
-from ..views.tagged import is_local
+from ..views.tagged import is_local, unit_of
 from .form import Form
 from .run_bar import RunBar
 from .widgets import Notice, Text, column
@@ -61,7 +61,7 @@ class CadDialog(QDialog):
         folder, keys, bar = Path(self.folder.filePath()), self.form.entry, self._bar
         project, sources = self._state.project, self._sources()
         reprojection = ProjectReprojection(project.transformContext(), project.crs())
-        unit_m = METRES_PER_UNIT[self._summary["study"]["unit"]]
+        unit_m = METRES_PER_UNIT[unit_of(self._summary["study"])]
         bar.start(
             "Exporting to CAD",
             lambda engine: export_cad(
@@ -72,11 +72,10 @@ class CadDialog(QDialog):
         self.accept()
 
     def _sources(self) -> dict[str, Source]:
-        options, sources = QgsVectorLayer.LayerOptions(False), {}
-        options.skipCrsValidation = True
+        sources = {}
         for name in ("contours", "tunnels", "shafts", "buildings"):
             uri = f"{self._results / 'results.gpkg'}|layername={name}"
-            layer = QgsVectorLayer(uri, name, "ogr", options)
+            layer = open_vector(uri, name)
             if is_local(self._summary):
                 layer.setCrs(QgsCoordinateReferenceSystem())
             if layer.isValid() or name == "contours":

@@ -68,9 +68,15 @@ class ListEditor(Editor):
         box = ValueBox(replace(self.parameter, default=default), self.place)
         box.set_value(value)
         box.edited.connect(self._gather)
+        box.more_chosen.connect(self._add_several)
         self.boxes.append(box)
         self._column.addWidget(box)
         return box
+
+    def _add_several(self, values: list[str]) -> None:
+        for value in values:
+            self._add(value)
+        self._gather()
 
     def _gather(self) -> None:
         values = [box.value for box in self.boxes]

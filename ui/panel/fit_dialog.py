@@ -32,6 +32,7 @@ class FitDialog(QDialog):
             self.overall.setText("Apply overall and run")
             self.by_zone = buttons.addButton("Apply by zone and run", role)
             self.by_zone.clicked.connect(lambda: use(True))
+            self.by_zone.setDefault(True)  # the overall value understates the worst zone
         buttons.accepted.connect(self.accept)
         buttons.rejected.connect(self.reject)
         effect = Text("Applying it replaces the tunnels' volume loss and K.", quiet=True)

@@ -13,16 +13,16 @@ from qgis.core import (
     QgsLayerTreeGroup,
     QgsPointXY,
     QgsRectangle,
-    QgsVectorLayer,
 )
 from qgis.gui import QgsMapCanvas
 
 from ...engine.messages import InputError, Note
 from ...engine.study.references import FileReference
 from ..running.job import found_in
-from ..running.sources import SELECTED
+from ..running.sources import SELECTED, open_vector
 from ..setup.document import ProjectLayer
 from ..setup.state import State
+from ..views.tagged import PART
 
 _CLOSEST_SCALE = 1000
 
@@ -50,9 +50,7 @@ def locate(
         _show(QgsGeometry.fromPointXY(QgsPointXY(*note.place)), results_crs, canvas)
         return ""
     if layer is None:
-        options = QgsVectorLayer.LayerOptions(False)
-        options.skipCrsValidation = True
-        layer = QgsVectorLayer(note.layer, "", "ogr", options)
+        layer = open_vector(note.layer)
     if not layer.isValid():
         raise InputError("That layer is no longer in the project. Run the study again.")
     number = turn % len(ids)
@@ -73,15 +71,12 @@ def _show(shape: QgsGeometry, crs: QgsCoordinateReferenceSystem, canvas: QgsMapC
 
 def bring_into_view(group: QgsLayerTreeGroup, canvas: QgsMapCanvas, always: bool) -> None:
     """The view is left alone if the results can be seen in it, so that runs can be compared."""
-    layers = [node.layer() for node in group.findLayers() if node.isVisible()]
-    extents = [
-        _on_canvas(layer.extent(), layer.crs(), canvas)
-        for layer in layers
-        if isinstance(layer, QgsVectorLayer) and layer.isSpatial() and layer.featureCount() > 0
-        if "contours" in layer.source().rpartition("|")[2]
-    ]
-    if extents:
-        view, extent = canvas.extent(), extents[0]
+    layers = [layer for layer in group.checkedLayers() if layer.customProperty(PART)]
+    drawn = [layer for layer in layers if layer.isSpatial() and not layer.extent().isEmpty()]
+    # The contours, or failing those the lowest layer, which is a raster if there is one.
+    subject = [x for x in drawn if x.customProperty(PART).endswith("contours")] or drawn[-1:]
+    if subject:
+        view, extent = canvas.extent(), _on_canvas(subject[0].extent(), subject[0].crs(), canvas)
         is_speck = max(extent.width(), extent.height()) < view.width() / 10
         if always or is_speck or not view.intersects(extent):
             _zoom(canvas, extent)

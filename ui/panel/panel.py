@@ -11,6 +11,7 @@ from qgis.core import QgsProject
 from qgis.PyQt.QtWidgets import QTabWidget, QWidget
 
 from ...engine.messages import InputError, counted
+from ...engine.writers.manifest import our_files
 from ..running.on_map import load, release
 from ..setup.document import copied
 from ..setup.problems import Level
@@ -49,6 +50,7 @@ class Panel(QWidget):
         self.setup.fit_wanted.connect(lambda: self.bar.attempt(self.fit))
         self.setup.example_wanted.connect(self.menu.load_example)
         self.results.warnings_counted.connect(self._count_warnings)
+        project.layersAdded.connect(self.results.refresh)  # Processing may have replaced them
         self.state.project_changed.connect(self._forget_results)
         self.state.replaced.connect(lambda: self.tabs.setCurrentWidget(self.setup))
 
@@ -56,6 +58,7 @@ class Panel(QWidget):
         self.bar.abandon()
         self._forget_results()
         self.setup.close_down()
+        self.state.project.layersAdded.disconnect(self.results.refresh)
         self.state.close()
 
     def run(self, zoom: bool = False) -> None:
@@ -79,7 +82,7 @@ class Panel(QWidget):
 
         def failed() -> None:
             self._go_to(Level.NEEDED)
-            if released and (folder / "results.gpkg").exists():
+            if released and our_files(folder):
                 load(folder, project)
 
         self.bar.start("Settlement Contours", lambda e: job.run(e, folder), done, failed, let_go)

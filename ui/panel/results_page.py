@@ -50,7 +50,7 @@ class ResultsPage(QWidget):
     def showEvent(self, event: Any) -> None:
         self.refresh()
 
-    def refresh(self) -> None:
+    def refresh(self, *_: object) -> None:
         # The headlines need NumPy, which opening a project should not wait for.
         if not self.isVisible():
             return
@@ -79,12 +79,14 @@ class ResultsPage(QWidget):
         grid = QGridLayout(actions)
         grid.setContentsMargins(0, 4, 0, 4)
         grid.setSpacing(4)
+        grid.setColumnStretch(0, 1)
+        grid.setColumnStretch(1, 1)
 
         def add(key: str, text: str, picture: str, help: str, action: Callable[[], object]) -> None:
             made = button(text, picture, help, partial(self._bar.attempt, action))
             made.setAutoRaise(False)
             made.setCheckable(key in ("inspect", "section"))
-            made.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Fixed)
+            made.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
             grid.addWidget(made, *divmod(len(self.buttons), 2))
             self.buttons[key] = made
 

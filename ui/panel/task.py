@@ -11,7 +11,7 @@ from qgis.PyQt.QtCore import pyqtSignal
 
 from ...engine.messages import InputError
 from ...engine.progress import Cancelled
-from ..running.engine_thread import EngineThread
+from ..running.engine_thread import CANCELLED, EngineThread
 from ..running.gui_thread import on_gui_thread
 
 
@@ -55,7 +55,7 @@ def explained(error: Exception) -> str:
     if isinstance(error, InputError):
         return str(error)
     if isinstance(error, Cancelled):
-        return "Cancelled. Earlier results are as they were."
+        return CANCELLED
     details = "".join(traceback.format_exception(error))
     QgsMessageLog.logMessage(details, "Settlement Contours", Qgis.MessageLevel.Critical)
     return (

@@ -93,6 +93,8 @@ class Editor(QWidget):
 
 
 class ValueBox(Editor):
+    more_chosen = pyqtSignal(list)  # the other files, where several were picked at once
+
     def __init__(self, parameter: Parameter, place: Place, nothing: str = "") -> None:
         """`nothing` is what to call having no value, in a list."""
         super().__init__(parameter, place)
@@ -128,6 +130,8 @@ class ValueBox(Editor):
         self.value = value
         if self.line is not None:
             self.line.setText(self._text())
+            if not self.parameter.takes & Takes.FILE:  # a path is told by its end
+                self.line.setCursorPosition(0)
         self.refresh()
 
     def refresh(self) -> None:
@@ -203,6 +207,10 @@ class ValueBox(Editor):
 
     def _browse(self) -> None:
         start = str(self.place.state.folder)
-        path, _ = QFileDialog.getOpenFileName(self, self.parameter.label, start)
-        if path:
-            self.choose(path)
+        if self.parameter.several:
+            paths, _ = QFileDialog.getOpenFileNames(self, self.parameter.label, start)
+        else:
+            paths = [QFileDialog.getOpenFileName(self, self.parameter.label, start)[0]]
+        if any(paths):
+            self.choose(paths[0])
+            self.more_chosen.emit(paths[1:])

@@ -17,6 +17,8 @@ from .wheels import import_wheels
 
 Outcome = TypeVar("Outcome")
 
+CANCELLED = "Cancelled. Earlier results are as they were."
+
 _POLL_S = 0.05
 _PATIENCE_S = 0.5  # after Cancel; a step that takes longer is left to wind down by itself
 

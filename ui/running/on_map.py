@@ -4,13 +4,11 @@ from pathlib import Path
 
 from qgis.core import QgsLayerTreeGroup, QgsProject
 
-from .sources import file_behind
+from ..views.tagged import file_of, files_of
 
 
 def is_on_map(folder: Path, project: QgsProject) -> bool:
-    """Whether the project has results from there. Inputs may be in the same folder."""
-    files = {file.resolve() for file in map(file_behind, project.mapLayers().values()) if file}
-    return any((folder / name).resolve() in files for name in ("results.gpkg", "settlement.tif"))
+    return bool(files_of(folder) & set(map(file_of, project.mapLayers().values())))
 
 
 def release(folder: Path, project: QgsProject) -> None:

@@ -14,6 +14,7 @@ from qgis.core import (
     QgsFields,
     QgsGeometry,
     QgsMapLayer,
+    QgsProject,
     QgsProviderRegistry,
     QgsRasterLayer,
     QgsVectorLayer,
@@ -69,6 +70,15 @@ class Source(OpenLayer):
                 plain.dropMValue()
                 feature.setGeometry(QgsGeometry(plain))
             yield feature
+
+
+def open_vector(uri: str, name: str = "", project: QgsProject | None = None) -> QgsVectorLayer:
+    """Without a question about its coordinate system. One for a project gets its stored style."""
+    options = QgsVectorLayer.LayerOptions(False)
+    if project is not None:
+        options = QgsVectorLayer.LayerOptions(project.transformContext())
+    options.skipCrsValidation = True
+    return QgsVectorLayer(uri, name, "ogr", options)
 
 
 def wkt_of(crs: QgsCoordinateReferenceSystem) -> str | None:

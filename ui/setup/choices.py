@@ -12,7 +12,7 @@ from qgis.core import QgsProject, QgsRasterLayer, QgsVectorLayer, QgsWkbTypes
 
 from ...engine.study.parameter import Parameter, Section, Takes
 from ...engine.study.references import FileReference
-from ..running.sources import file_behind
+from ..running.sources import file_behind, open_vector
 from ..views.tagged import PART
 from .document import ProjectLayer
 
@@ -89,9 +89,7 @@ def fields_of(layer: Any, project: QgsProject, folder: Path) -> list[str]:
 
 @lru_cache(maxsize=32)
 def _fields_in(source: str, modified: float) -> list[str]:
-    options = QgsVectorLayer.LayerOptions(False)
-    options.skipCrsValidation = True
-    return QgsVectorLayer(source, "", "ogr", options).fields().names()
+    return open_vector(source).fields().names()
 
 
 def field_named(name: str, fields: list[str]) -> str | None:

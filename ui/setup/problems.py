@@ -41,6 +41,10 @@ _ONE_OF = {
     "overlay": (("before", "raster", "layer"), ("after", "raster", "layer")),
     "liquefaction": (("soundings", "layer"),),
 }
+_FOR_MODEL = {
+    "rahman-orr": ("frequency", "shear_wave_velocity", "source_ppv"),
+    "power-law": ("source_ppv", "exponent"),
+}
 _IN_ZONES = ("diameter", "volume_loss")
 
 
@@ -62,7 +66,8 @@ def problems_of(section: Section, entry: dict[str, Any], state: State) -> dict[s
                 problems[key] = problem
         elif not has(key) and not _excused(section, key, entry, state):
             groups = [group for group in _ONE_OF.get(section.key, ()) if group[0] == key]
-            if parameter.required or any(not any(map(has, group)) for group in groups):
+            required = parameter.required or key in _FOR_MODEL.get(str(entry.get("model")), ())
+            if required or any(not any(map(has, group)) for group in groups):
                 help = parameter.help.partition(" Needed when")[0]
                 problems[key] = Problem(Level.NEEDED, f"Needed. {help}")
     return problems

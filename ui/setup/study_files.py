@@ -23,7 +23,7 @@ from ...engine.study.parameter import Takes
 from ...engine.study.references import FileReference
 from ...engine.study.settings import FORMAT_VERSION
 from ..running.job import found_in, swapped
-from ..running.sources import Source, file_behind, raster_file
+from ..running.sources import Source, file_behind, open_vector, raster_file
 from .document import Document, ProjectLayer, entries_of, tidied, with_full_paths, with_paths
 from .stored import Setup
 from .toml_text import toml_text
@@ -72,9 +72,7 @@ def _open(file: FileReference, project: QgsProject) -> QgsVectorLayer | None:
     found = [sublayer for sublayer in found if wanted in (None, sublayer.name())]
     if len(found) != 1 or QgsWkbTypes.flatType(found[0].wkbType()) == QgsWkbTypes.Type.Unknown:
         return None  # QGIS would take the first layer, or only one kind of shape
-    options = QgsVectorLayer.LayerOptions(project.transformContext())
-    options.skipCrsValidation = True
-    layer = QgsVectorLayer(str(file), wanted or file.path.stem, "ogr", options)
+    layer = open_vector(str(file), wanted or file.path.stem, project)
     return layer if layer.isValid() and layer.isSpatial() else None
 
 

@@ -54,11 +54,13 @@ def _words(summary: dict[str, Any]) -> dict[str, str]:
     # The stages' own headlines could run to any length, and are of layers that start switched off.
     settles = "settlement_mm" in summary["peaks"]
     findings = headlines(summary | {"headlines": []} if settles else summary)
+    if settles and summary["study"].keys() & {"scenario", "deviation"}:
+        findings[0] = f"In the design: {findings[0]}"  # the map may be showing another case
     study = {key: value for key, value in summary["study"].items() if settles or key != "interval"}
     return {
         "title": title[:_TITLE_LENGTH] + "…" * (len(title) > _TITLE_LENGTH),
         "findings": "\n".join(line for line in findings if line != summary["basis"]),
-        "basis": summary["basis"],
+        "basis": summary["basis"] * settles,
         "assumptions": assumptions(study, _ASSUMPTION_COLUMNS, _ASSUMPTION_ROWS),
         "crs": summary["crs"],
         "run": f"{summary['program']} {summary['version']}, "
@@ -94,10 +96,6 @@ def _list_layers(legend: QgsLayoutItemLegend, group: QgsLayerTreeGroup) -> None:
         layer = source.layer()
         node = root.insertLayer(position, layer)
         node.setCustomProperty(PART, layer.customProperty(PART))
-        if source.parent() is not group:
-            node.setCustomProperty(
-                "legend/title-label", f"{source.parent().name()}, {layer.name()}"
-            )
         if isinstance(layer, QgsRasterLayer):
             _drop_band_name(legend, node)
 

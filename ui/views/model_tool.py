@@ -20,6 +20,7 @@ from qgis.PyQt.QtGui import QColor, QCursor
 from qgis.PyQt.QtWidgets import QDialog
 
 from ...engine.model import Model
+from ...engine.palette import PICKED_COLOUR
 from ...engine.site import Site
 from .tagged import PART
 
@@ -88,6 +89,13 @@ class ModelTool(QgsMapTool):
         band.setFillColor(QColor(0, 0, 0, 0))
         band.setWidth(width)
         self._bands.append(band)
+        return band
+
+    def new_start_band(self) -> QgsRubberBand:
+        """A dot, where a plot's distances start."""
+        band = self.new_band(PICKED_COLOUR, 4)
+        band.setIcon(QgsRubberBand.IconType.ICON_CIRCLE)
+        band.setIconSize(8)
         return band
 
     def to_site(self, point: QgsPointXY, site: Site) -> shapely.Point:

@@ -13,11 +13,11 @@ from qgis.core import (
     QgsMapLayer,
     QgsPrintLayout,
     QgsProject,
-    QgsProviderRegistry,
 )
 
 from ...engine.messages import InputError
 from ...engine.writers.manifest import SUMMARY, our_files
+from ..running.sources import file_behind
 
 FOLDER = "settlement_contours/folder"  # a custom property of a group or a layout
 PART = "settlement_contours/part"  # of a layer or a subgroup: its name within the results
@@ -45,10 +45,13 @@ def tag(path: Path | str) -> str:
 
 def file_of(layer: QgsMapLayer) -> str:
     """The tag of the file that a layer reads, or nothing."""
-    path = (
-        QgsProviderRegistry.instance().decodeUri(layer.providerType(), layer.source()).get("path")
-    )
+    path = file_behind(layer)
     return tag(path) if path else ""
+
+
+def files_of(folder: Path) -> set[str]:
+    """The tags of the files that a run has written there. Inputs may be in the same folder."""
+    return {tag(folder / name) for name in ("results.gpkg", *our_files(folder))}
 
 
 def result_groups(within: QgsLayerTreeGroup) -> list[QgsLayerTreeGroup]:
@@ -60,7 +63,8 @@ def result_groups(within: QgsLayerTreeGroup) -> list[QgsLayerTreeGroup]:
 
 def group_of(folder: Path, project: QgsProject) -> QgsLayerTreeGroup | None:
     """The folder's group, also after the project and its results have been moved together."""
-    here, package = tag(folder), tag(folder / "results.gpkg")
+    here = tag(folder)
+    files = {file for file in files_of(folder) if Path(file).parent == Path(here)}
     groups = result_groups(project.layerTreeRoot())
     for group in groups:
         if group.customProperty(FOLDER) == here:
@@ -68,7 +72,7 @@ def group_of(folder: Path, project: QgsProject) -> QgsLayerTreeGroup | None:
     for group in groups:
         layers = [node.layer() for node in group.findLayers() if node.layer()]
         first = [layer for layer in layers if "/" not in layer.customProperty(PART, "/")]
-        if any(file_of(layer) == package for layer in first):
+        if files & set(map(file_of, first)):
             for moved in (*layouts_of(group, project), group):
                 moved.setCustomProperty(FOLDER, here)
             return group
