@@ -1,5 +1,6 @@
 BIN := $(CURDIR)/.venv/bin
 export QT_QPA_PLATFORM ?= offscreen
+export OPENBLAS_NUM_THREADS ?= 1
 
 .PHONY: demo test lint types zip bench docs
 

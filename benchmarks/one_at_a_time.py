@@ -63,7 +63,14 @@ def assess_one(
         (line["gradient"][1:] ** 2 + line["gradient"][:-1] ** 2).sum() * line["distance"][1]
         for line in lines
     )
-    lines += [trough.along(*ends) for ends in _across(corners_m, np.exp(0.5j * np.angle(squared)))]
+    direction = np.exp(0.5j * np.angle(squared))
+    lines += [trough.along(*ends) for ends in _across(corners_m, direction)]
+    # Where the contours turn, the other ways in which the ground falls steeply.
+    turned = np.concatenate([line["gradient"] for line in lines]) / direction
+    steep = turned[np.abs(turned) > 0.25 * max(np.abs(turned).max(), 0.01)]
+    for way in set(np.round(np.angle(steep) * 8 / np.pi) % 8) - {0}:
+        other = direction * np.exp(1j * np.pi * way / 8)
+        lines += [trough.along(*ends) for ends in _across(corners_m, other)]
     return (
         max(line["settlement"].max() for line in lines),
         max(np.abs(line["gradient"]).max() for line in lines) / 10,
@@ -76,7 +83,7 @@ def _across(corners_m: np.ndarray, direction: complex) -> list[tuple[complex, co
     local_m = (corners_m - corners_m[0]) / direction
     start, end = local_m[:-1], local_m[1:]
     low, span = start.imag.min(), np.ptp(start.imag)
-    count = min(int(np.ceil(span / 5.03)) | 1, 15)
+    count = min(int(np.ceil(span / 5.03)) | 1, 101)
     offsets = np.r_[
         low + (np.arange(count) + 0.5) * span / count, start.imag - 0.002, start.imag + 0.002
     ]

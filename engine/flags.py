@@ -17,7 +17,8 @@ MEANINGS = {
     "default_height": "There is no height and no count of storeys, so default_height is used.",
     "unreadable": "The field's value is not a possible one, and is taken as empty. Correct it.",
     "assumed": "The field says neither yes nor no, and is taken as yes.",
-    "no_ground_level": "The terrain has a gap there, so the foundation's depth is not known.",
+    "no_ground_level": "The terrain has a gap there, so the foundation's depth is not known. "
+    "Beside a tunnel whose level is not known either, the results are null.",
     "clash": "A bore would hit the foundation. There is no strain to work out: it goes to phase 3.",
     "below_crown": "It is beside a bore and deeper than its crown, where the method ends. "
     "The movement at crown level is used.",
@@ -27,6 +28,15 @@ MEANINGS = {
     "strain is null. Extend the data.",
     "beyond_raster": "It lies just beyond a source's data, and its results leave that source out. "
     "Extend the data.",
+    "between_walls": "It is in an inside corner of a box, where the horizontal movement steps from "
+    "one wall to the other. The step overstates its strain: assess it another way.",
+    "uphill": "Its foundation is above the ground over the tunnel. The contours take the ground as "
+    "level and can understate its settlement, so it is screened by its own.",
+    "near_portal": "It is near a portal, which moves as the tunnel is raised or lowered. Confirm "
+    "dev_cat and lower_by_m with a scenario.",
+    "fails_by_zones": "A change of volume loss along the drive is what strains it. max_vl_pct "
+    "holds only if every zone has it, so the table by chainage takes the lowest zone's.",
+    "lowering_no_help": "No lowering that was tried fixes it, so lower_by_m is null.",
     "could_clash": "A bore could hit it within the limits of deviation. dev_cat is for the worst "
     "position 1 m clear, and is null if there is none.",
     "fails_without_tunnel": "The other sources alone put it above the acceptable category, so "

@@ -50,3 +50,8 @@ def suggest(wrong: str, known: Iterable[str]) -> str:
 def counted(count: int, noun: str) -> str:
     """A count with its noun: "1 building", "2,400 buildings"."""
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def and_others(first: str, count: int) -> str:
+    """The first of so many: "feature 7", or "feature 7 and 2 others"."""
+    return f"{first} and {counted(count - 1, 'other')}" if count > 1 else first

@@ -11,14 +11,15 @@ from ..arrays import BoolArray, FloatArray, IntArray, TextArray
 from ..flags import Flags
 from ..progress import Progress
 from ..sources.ground import Ground
+from ..sources.nearest import within_reach
 from .buildings import Buildings
 from .categories import category
-from .conflicts import crown_conflicts, data_edges, over_excavation
+from .conflicts import between_walls, crown_conflicts, data_edges, over_excavation, over_gaps
 from .footprints import Footprints, in_batches
 from .lines import Lines
 from .peaks import peak_settlements_mm
 from .response import Response
-from .screening import next_phase, special_cases
+from .screening import next_phase, special_cases, uphill
 from .zones import Zones
 
 
@@ -48,7 +49,7 @@ class _Batch:
 
 def assess(ground: Ground, buildings: Buildings, progress: Progress) -> Assessment:
     outline, flags = buildings.outline, Flags(len(buildings))
-    reached = ground.reaches(outline)
+    reached = within_reach(ground, outline, buildings.found.level_m)
     # Beyond the reach of every source, nothing moves.
     values = np.tile(np.where(shapely.is_missing(outline), np.nan, 0), (4, 1))
     batches = in_batches(buildings, reached) or [np.zeros(0, dtype=int)]
@@ -63,16 +64,20 @@ def assess(ground: Ground, buildings: Buildings, progress: Progress) -> Assessme
     across_edge, beyond_edge = data_edges(ground, outline)
     flags.add("clash", near[clash])
     flags.add("below_crown", near[below_crown])
-    flags.add("data_gap", reached & np.isnan(settlement_mm))
+    gap = np.isnan(settlement_mm) | (np.isnan(values).any(axis=0) & ~flags["over_excavation"])
+    flags.add("data_gap", reached & (gap | over_gaps(ground, outline)))
+    flags.add("between_walls", near[between_walls(ground, outline[near])])
     flags.add("raster_edge", across_edge)
     flags.add("beyond_raster", beyond_edge)
-    settlement_mm[flags["clash"]] = np.nan
+    values[:, flags["data_gap"]] = settlement_mm[flags["clash"]] = np.nan
+    flags.add("uphill", uphill(ground, buildings, settlement_mm))
     slope_pct[np.isnan(settlement_mm)] = np.nan
     strain_pct[np.isnan(settlement_mm) | across_edge] = np.nan
 
     categories, special = category(strain_pct, slope_pct), special_cases(ground, buildings, reached)
     fails = flags["clash"] | (categories > buildings.rules.acceptable)
-    phase = next_phase(surface_mm, slope_pct, special != "", fails)
+    screened_mm = np.where(flags["uphill"], np.maximum(surface_mm, settlement_mm), surface_mm)
+    phase = next_phase(screened_mm, slope_pct, special != "", fails)
 
     zones = Zones.join([batch.zones for batch in done])
     lines = Lines.join([batch.zone_lines for batch in done])

@@ -19,6 +19,7 @@ from ..sources.walls import RoundWall
 _TOUCHING_M = 0.01  # a wall drawn this far over an excavation's only abuts it
 _PAST_EDGE_M = 100.0  # ground this near to where the data stop was probably moving too
 _AT_CROWN_M = 1e-9
+_STEP_M, _STEP_MM = 0.25, 1.0  # a change of horizontal movement this sudden is a step
 
 
 def headroom_m(
@@ -106,6 +107,40 @@ def data_edges(ground: Ground, outline: GeometryArray) -> tuple[BoolArray, BoolA
         moved = replace(ground, sources=(source,)).movement(Places.apart(x_m, y_m))
         beyond[near[moved.settlement_mm == 0]] = True
     return across, beyond & ~across
+
+
+def over_gaps(ground: Ground, outline: GeometryArray) -> BoolArray:
+    """Buildings with a gap in a source's data under them, though no line may cross it."""
+    over = np.zeros(len(outline), dtype=bool)
+    for gaps in (source.gaps for source in ground.of(FieldSource) if source.gaps is not None):
+        over[_touching(outline, gaps)[0]] = True
+    return over
+
+
+def between_walls(ground: Ground, outline: GeometryArray) -> BoolArray:
+    """Buildings in a box's inside corner, across the line where the nearest wall changes."""
+    between = np.zeros(len(outline), dtype=bool)
+    for dug in (patch for shafts in ground.of(Shafts) for patch in shafts.patches):
+        shape = dug.wall.outline
+        if shape.convex_hull.area - shape.area < 1e-6 * shape.area:
+            continue
+        near = np.flatnonzero(shapely.intersects(outline, shapely.box(*dug.bounds_m)))
+        walls = np.where(
+            shapely.get_dimensions(outline[near]) == 2,
+            shapely.boundary(outline[near]),
+            outline[near],
+        )
+        paths, building = shapely.get_parts(shapely.segmentize(walls, _STEP_M), return_index=True)
+        at_m, path = shapely.get_coordinates(paths, return_index=True)
+        distance_m, towards = dug.wall.approach(*at_m.T)
+        # Round a convex outline, the nearest point never moves farther than the place itself.
+        jump_m = np.hypot(*np.diff(at_m.T + distance_m * towards))
+        step_mm = np.hypot(*np.diff(dug.movement(*at_m.T)[1]))
+        outside = (distance_m[1:] > 0) & (distance_m[:-1] > 0) & (np.diff(path) == 0)
+        between[
+            near[building[path[1:][outside & (jump_m > 1.2 * _STEP_M) & (step_mm > _STEP_MM)]]]
+        ] = True
+    return between
 
 
 def _touching(outline: GeometryArray, shapes: GeometryArray) -> tuple[IntArray, IntArray]:

@@ -4,32 +4,52 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..arrays import BoolArray, FloatArray, IntArray, PlanArray, expand, run_max, run_min
+from ..arrays import BoolArray, FloatArray, IntArray, PlanArray, expand, rows_of, run_max, run_min
 from .lines import ACROSS, SHORTEST_M, Lines
 from .profiles import Profiles
 
 # Each is off a round figure, so that rounding never decides for a building of round dimensions.
 GAP_M = 5.03  # between the evenly spaced lines
 THROUGH_M, THROUGH_SHARE = 5.03, 0.47  # shorter than both, of the longest, only clips a corner
-MOST_LINES = 15
+MOST_LINES = 101
+WAYS = 8  # directions in a half turn
+STEEP_SHARE = 0.25  # of a building's steepest slope, for another direction to be tried
+_LEVEL_MM_M = 0.01
 _NUDGE_M = 0.002  # to each side of a corner
 
 
 def fall_line(facades: Profiles, count: int) -> PlanArray:
     """The direction in which each building's ground slopes most, on average round its walls."""
-    building = facades.lines.building[facades.line]
-    weight_m = facades.step_m[facades.line]
+    lines = facades.lines
+    building, weight_m = lines.building[facades.line], facades.step_m[facades.line]
     weight_m[facades.first] /= 2
     weight_m[facades.last] /= 2
     # Squaring makes opposite slopes, on the two sides of a trough, add instead of cancel.
     squared = np.nan_to_num(facades.gradient_mm_m**2) * weight_m
+    # Where nothing slopes at the walls, the first facade decides.
+    squared[facades.first] += 1e-30 * (lines.number == 1) * lines.direction**2
     real, imaginary = (np.bincount(building, part, count) for part in (squared.real, squared.imag))
     return np.exp(0.5j * np.arctan2(imaginary, real))
 
 
-def lines_across(rings: Lines, direction: PlanArray) -> Lines:
-    """In each building's direction: evenly spaced lines, the longest, and the farthest reaching."""
-    count, owner = len(direction), rings.building
+def other_falls(profiles: Profiles, direction: PlanArray) -> tuple[IntArray, PlanArray]:
+    """Buildings under which the contours turn, once for each other way that the ground falls."""
+    count, building = len(direction), profiles.lines.building[profiles.line]
+    turned = np.nan_to_num(profiles.gradient_mm_m) * direction.conj()[building]
+    askew = np.flatnonzero(np.abs(turned.imag) > np.tan(np.pi / 2 / WAYS) * np.abs(turned.real))
+    slope, steepest = np.abs(turned), np.full(count, _LEVEL_MM_M)
+    line_slope = run_max(slope, profiles.line, len(profiles.lines))
+    np.maximum.at(steepest, profiles.lines.building, line_slope)
+    askew = askew[slope[askew] > STEEP_SHARE * steepest[building[askew]]]
+    way = np.round(np.angle(turned[askew]) * WAYS / np.pi).astype(int) % WAYS
+    building, way = np.divmod(np.unique(building[askew] * WAYS + way), WAYS)
+    return building, direction[building] * np.exp(1j * np.pi * way / WAYS)
+
+
+def lines_across(facades: Lines, which: IntArray, direction: PlanArray) -> Lines:
+    """For each building and direction: evenly spaced lines, the longest and farthest reaching."""
+    wall, owner = rows_of(facades.building, which)
+    count, rings = len(which), facades[wall]
     origin_m = np.zeros(count, dtype=complex)
     origin_m[owner] = rings.start_m
     start_m, end_m = (
@@ -62,7 +82,7 @@ def lines_across(rings: Lines, direction: PlanArray) -> Lines:
     ends_m = [
         origin_m[building] + (at[chosen] + across_m) * direction[building] for at in (from_m, to_m)
     ]
-    return Lines(ends_m[0], ends_m[1], building, np.full(len(building), ACROSS))
+    return Lines(ends_m[0], ends_m[1], which[building], np.full(len(building), ACROSS))
 
 
 def _inside(

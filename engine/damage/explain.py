@@ -11,7 +11,7 @@ from ..arrays import FloatArray
 from ..sources.ground import Ground
 from .beam import Beams
 from .buildings import Buildings
-from .conflicts import crown_conflicts, data_edges
+from .conflicts import crown_conflicts, data_edges, over_gaps
 from .footprints import Footprints
 from .lines import line_names
 from .profiles import Profiles
@@ -51,6 +51,7 @@ def explain(ground: Ground, buildings: Buildings, index: int) -> Explanation | N
     response = Response.of(ground, footprints)
     clash = crown_conflicts(ground, footprints.outline, footprints.found)[0]
     unknown = clash | data_edges(ground, footprints.outline)[0] | np.isnan(response.strain_pct)
+    unknown |= over_gaps(ground, footprints.outline)
     if unknown.any() or not len(response.zones):
         return None
 

@@ -78,7 +78,7 @@ def in_batches(buildings: Buildings, chosen: BoolArray, size: int = BATCH) -> li
 
 def by_effort(outline: GeometryArray, houses: int) -> list[IntArray]:
     """Runs of the outlines, each about as much work as this many houses."""
-    effort = (shapely.length(outline) / _HOUSE_PERIMETER_M).clip(0.5) ** 1.3
+    effort = (shapely.length(outline) / _HOUSE_PERIMETER_M).clip(0.5) ** 1.7
     return np.split(np.arange(len(outline)), run_starts((np.cumsum(effort) // houses).astype(int)))[
         1:
     ]

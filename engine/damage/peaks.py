@@ -36,8 +36,8 @@ def _peak_mm(ground: LocalGround, footprints: Footprints, profiles: Profiles) ->
     count, lines = len(footprints), profiles.lines
     line_mm, sample = profiles.peaks(profiles.settlement_mm)
     peak_mm = _largest_at(ground, footprints.bumps_m, footprints.bump_building)
-    for some in (lines.number != ACROSS, lines.number == ACROSS):
-        peak_mm = np.maximum(peak_mm, run_max(line_mm[some], lines.building[some], count, -np.inf))
+    order = np.argsort(lines.building, kind="stable")
+    peak_mm = np.maximum(peak_mm, run_max(line_mm[order], lines.building[order], count, -np.inf))
 
     dug = np.flatnonzero(shapely.is_geometry(footprints.holes))
     at_m, owner = plan(shapely.intersection(footprints.outline[dug], footprints.holes[dug]))
@@ -45,7 +45,8 @@ def _peak_mm(ground: LocalGround, footprints: Footprints, profiles: Profiles) ->
 
     # The peak of a cone, or of two troughs that cross, can lie between the lines.
     inner = (lines.number == ACROSS) & (sample > profiles.first) & (sample < profiles.last)
-    line = np.flatnonzero(inner)[run_argmax(line_mm[inner], lines.building[inner])]
+    line = order[inner[order]]
+    line = line[run_argmax(line_mm[line], lines.building[line])]
     building, sample = lines.building[line], sample[line]
     size_m = np.hypot(*(footprints.bounds_m[building, 2:] - footprints.bounds_m[building, :2]).T)
     gap_m = np.maximum(GAP_M, size_m / MOST_LINES)

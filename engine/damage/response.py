@@ -9,7 +9,7 @@ import numpy as np
 
 from ..arrays import BoolArray, FloatArray, IntArray, run_argmax, run_max
 from ..sources.ground import Ground, LocalGround
-from .crossings import fall_line, lines_across
+from .crossings import fall_line, lines_across, other_falls
 from .footprints import Footprints
 from .lines import ACROSS
 from .profiles import Profiles
@@ -29,9 +29,14 @@ class Response:
         facades, holes, rules = footprints.facades, footprints.holes, footprints.rules
         # Inside an excavation the ground is gone, and its movement is not continuous.
         profiles = Profiles.sample(local, facades.outside(holes))
-        rings = facades[footprints.is_area[facades.building]]
-        across = lines_across(rings, fall_line(profiles, len(footprints)))
+        rings, direction = (
+            facades[footprints.is_area[facades.building]],
+            fall_line(profiles, len(footprints)),
+        )
+        across = lines_across(rings, np.arange(len(footprints)), direction)
         profiles += Profiles.sample(local, across.outside(holes))
+        if across := lines_across(rings, *other_falls(profiles, direction)):
+            profiles += Profiles.sample(local, across.outside(holes))
         beams = footprints.beams[profiles.lines.building]
         zones = zones_along(profiles, beams, rules.cutoff_mm, rules.trough_limit)
         return cls(footprints, local, profiles, zones)
@@ -55,7 +60,8 @@ class Response:
     def reported(self) -> BoolArray:
         """The lines that stand in the results: every facade, and the worst line across."""
         lines = self.profiles.lines
-        reported, across = lines.number != ACROSS, np.flatnonzero(lines.number == ACROSS)
+        reported, order = lines.number != ACROSS, self.line_order
+        across = order[~reported[order]]
         reported[across[run_argmax(self.line_strain_pct[across], lines.building[across])]] = True
         return reported
 

@@ -52,6 +52,15 @@ def _close_to_excavation(ground: Ground, buildings: Buildings) -> BoolArray:
     return close
 
 
+def uphill(ground: Ground, buildings: Buildings, settlement_mm: FloatArray) -> BoolArray:
+    """Moving foundations above the ground over the tunnel, whose trough the contours understate."""
+    level_m, above = buildings.found.level_m, np.zeros(len(buildings), dtype=bool)
+    some = np.flatnonzero(np.isfinite(level_m) & (settlement_mm >= SPECIAL_MM))
+    if len(some) and bored(ground):
+        above[some] = level_m[some] > nearest_axis(ground, buildings.outline[some]).ground_m + 0.5
+    return above
+
+
 def contour_reached_mm(surface_mm: FloatArray, interval_mm: float) -> FloatArray:
     """The highest contour that each settlement reaches: 0, 1, or a multiple of the interval."""
     multiple_mm = np.floor(surface_mm / interval_mm + 1e-9).clip(0) * interval_mm

@@ -2,11 +2,15 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 import numpy as np
 import shapely
 
-from ..arrays import FloatArray
+from ..arrays import FloatArray, GeometryArray
+from ..sources.patches import FieldPatch
 from .inputs import Inputs
+from .rasters import SiteRaster
 
 NEGLIGIBLE_MM = 0.1
 
@@ -41,3 +45,21 @@ def warn_of_gap(inputs: Inputs, name: str, x_m: float, y_m: float) -> None:
         "Settlement there is left empty. Fill the gap.",
         place=inputs.site.place(x_m, y_m),
     )
+
+
+def gaps_in(patches: Sequence[FieldPatch], fields: Sequence[object]) -> GeometryArray | None:
+    """Points on the rim of the nodata of those `fields` that are rasters, where it matters."""
+    found = [np.zeros((0, 2))]
+    for raster in (field for field in fields if isinstance(field, SiteRaster)):
+        for top, left, rows, columns in raster.windows():
+            block = raster.outline_of(left, top, left + columns, top + rows)
+            near = [patch for patch in patches if block.intersects(shapely.box(*patch.bounds_m))]
+            if near and (void := np.isnan(raster.file.read(top, left, rows, columns))).any():
+                around = np.pad(void, 1, "edge")
+                inner = around[2:, 1:-1] & around[:-2, 1:-1] & around[1:-1, 2:] & around[1:-1, :-2]
+                row, column = np.nonzero(void & ~inner)
+                x_m, y_m = raster.site_at(left + column + 0.5, top + row + 0.5)
+                unknown = np.isnan(sum(patch.field_mm(x_m, y_m) for patch in near))
+                found.append(np.column_stack([x_m, y_m])[unknown])
+    places_m = np.concatenate(found)
+    return shapely.points(places_m) if len(places_m) else None

@@ -16,7 +16,7 @@ from ..study.settings import Settings, Study
 from .attributes import check_values
 from .bearing_tables import BearingTable, read_bearing_table
 from .cones import read_cones
-from .cover import resolving
+from .cover import gaps_in, resolving
 from .inputs import Inputs
 from .oedometer import read_soil
 from .outlines import read_outlines
@@ -31,12 +31,15 @@ def read_drawdown(
     inputs: Inputs, settings: Settings, terrain: Terrain | None, study: Study
 ) -> Consolidation:
     thickness = read_thickness(inputs, settings, terrain)
-    files = thickness.files
+    files, fields = thickness.files, [thickness.given]
+    if terrain and settings["thickness"] == "terrain":
+        fields.append(terrain.level_m)
     if "profile" not in settings:
         inputs.warn_unused(settings, ("extent",), "it belongs to a profile")
     if "raster" in settings:
         inputs.warn_unused(settings, _CONE_KEYS, "it belongs to at_wall")
-        patches = _from_raster(inputs, settings, thickness)
+        patches, raster = _from_raster(inputs, settings, thickness)
+        fields.append(raster)
         files = (settings.file("raster").name, *files)
     elif "layer" not in settings:
         raise settings.missing("layer")
@@ -47,7 +50,7 @@ def read_drawdown(
         patches = _from_cones(inputs, settings, thickness, study)
     spacing_m, _ = resolving(thickness.cell_m)
     patches = [replace(patch, spacing_m=min(patch.spacing_m, spacing_m)) for patch in patches]
-    return Consolidation(settings.name, tuple(patches), files)
+    return Consolidation(settings.name, tuple(patches), files, gaps_in(patches, fields))
 
 
 def _settling(soil: Soil, drawdown_m: Field, total_m: Field) -> Field:
@@ -73,7 +76,9 @@ def _centres(inputs: Inputs, settings: Settings) -> FloatArray:
     return shapely.get_coordinates(shapely.centroid([shape for _, shape in outlines]))
 
 
-def _from_raster(inputs: Inputs, settings: Settings, thickness: Thickness) -> list[FieldPatch]:
+def _from_raster(
+    inputs: Inputs, settings: Settings, thickness: Thickness
+) -> tuple[list[FieldPatch], Field]:
     raster, extremes_m = surveyed(inputs, settings, settings.metres_per_unit)
     declare = f"{DRAWDOWN_M.advice} Check too that the nodata value is declared."
     check_values(
@@ -91,7 +96,7 @@ def _from_raster(inputs: Inputs, settings: Settings, thickness: Thickness) -> li
     def settlement_mm(drawdown_m: FloatArray, x_m: FloatArray, y_m: FloatArray) -> FloatArray:
         return soil.settlement_mm(drawdown_m, total_m(x_m, y_m))
 
-    return raster_patches(inputs, raster, settlement_mm)
+    return raster_patches(inputs, raster, settlement_mm), raster
 
 
 def _from_cones(

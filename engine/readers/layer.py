@@ -13,7 +13,7 @@ import shapely
 
 from ..arrays import BoolArray, FloatArray, GeometryArray, IntArray
 from ..flags import meaning
-from ..messages import Notes, counted
+from ..messages import Notes, and_others
 from ..study.references import OpenLayer
 from .tables import Table
 
@@ -77,9 +77,7 @@ class Layer(OpenLayer):
 
 def warn_of_flag(notes: Notes, layer: Layer, flag: str, marked: BoolArray, text: str = "") -> None:
     if count := int(marked.sum()):
-        first = f"{layer.where(marked.argmax())}" + (
-            f" and {counted(count - 1, 'other')}" * (count > 1)
-        )
+        first = and_others(layer.where(marked.argmax()), count)
         notes.warn(
             f"{first}, flagged {flag}: {text or meaning(flag)}", layer.key, layer.ids[marked]
         )

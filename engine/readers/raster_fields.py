@@ -20,10 +20,9 @@ from ..sources.patches import FieldPatch
 from ..study.settings import Settings
 from .cover import NEGLIGIBLE_MM, edge_of, resolving, warn_of_gap
 from .inputs import Inputs
-from .rasters import SiteRaster
+from .rasters import USUAL_NODATA, SiteRaster
 
 MAX_RASTER_CELLS = 2_000_000_000
-_USUAL_NODATA = (-9999, -99999, -32768, -32767)
 
 ToSettlement = Callable[[FloatArray, FloatArray, FloatArray], FloatArray]  # of values, x and y
 Corner = tuple[int, int]  # a block's first row and column
@@ -39,7 +38,7 @@ def surveyed(inputs: Inputs, settings: Settings, factor: float) -> tuple[SiteRas
         )
 
     def is_void(cells: FloatArray) -> BoolArray:
-        return np.isin(cells, _USUAL_NODATA) | (np.abs(cells) > 1e29)
+        return np.isin(cells, USUAL_NODATA) | (np.abs(cells) > 1e29)
 
     least, greatest = np.inf, -np.inf
     for window in given.windows():

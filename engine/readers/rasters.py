@@ -16,6 +16,7 @@ from ..raster_files import RasterFile, RasterLayout, open_raster
 from ..site import Move
 from ..study.references import FileReference
 
+USUAL_NODATA = (-9999, -99999, -32768, -32767)  # taken as such even where it is not declared
 _BLOCK = 512
 _BLOCKS_KEPT = 32
 

@@ -18,7 +18,7 @@ from ..study.sections.surface import SETTLEMENT_MM
 from ..study.settings import Settings
 from ..units import Quantity
 from .attributes import Attributes, check_values
-from .cover import NEGLIGIBLE_MM, edge_of, resolving
+from .cover import NEGLIGIBLE_MM, edge_of, gaps_in, resolving
 from .inputs import Inputs
 from .layer import Layer
 from .raster_fields import raster_patches, surveyed
@@ -36,7 +36,7 @@ def read_surface(inputs: Inputs, settings: Settings) -> Surface:
         raster, extremes_mm = surveyed(inputs, settings, settings["to_mm"])
         _check_size(inputs, raster.name, extremes_mm)
         patches = raster_patches(inputs, raster, lambda values, _x, _y: values)
-        return Surface(settings.name, tuple(patches), (raster.name,))
+        return Surface(settings.name, tuple(patches), (raster.name,), gaps_in(patches, [raster]))
     if "layer" not in settings:
         raise settings.error("raster is missing. Give a raster, or a layer with a value.")
     layer = read_shapes(inputs, settings)

@@ -58,12 +58,14 @@ def read_tunnel(inputs: Inputs, settings: Settings, terrain: Terrain | None) -> 
         drive=route.drive,
     )
     _check_depth(inputs, settings, axis)
-    axis = _under_cover(inputs, settings, only(axis, _driven(attributes, route, face_m)))
+    axis, uncovered = _by_cover(inputs, settings, only(axis, _driven(attributes, route, face_m)))
     change = np.abs(np.diff(axis.depth_m)[:, 0]) / axis.depth_m.min(axis=1)
     axis = cut_evenly(axis, (change / _DEPTH_STEP).clip(max=200))
     if not sized:
         axis = replace(axis, diameter_m=axis.diameter_m * np.nan)
-    return (BareTunnel if bare else Tunnel)(settings.name, axis, WIDTH_RULES[settings["width"]])
+    return (BareTunnel if bare else Tunnel)(
+        settings.name, axis, WIDTH_RULES[settings["width"]], uncovered
+    )
 
 
 def _cut_where_things_change(
@@ -151,8 +153,8 @@ def _check_depth(inputs: Inputs, settings: Settings, axis: Axis) -> None:
         inputs.notes.warn(f"{settings.place}: at its deepest, {doubt}")
 
 
-def _under_cover(inputs: Inputs, settings: Settings, axis: Axis) -> Axis:
-    """Without the stretches where the crown is above the ground, as at a portal."""
+def _by_cover(inputs: Inputs, settings: Settings, axis: Axis) -> tuple[Axis, Axis | None]:
+    """What is under the ground; and any stretches whose crown is above it, as at a portal."""
     start_m, end_m = (axis.depth_m - axis.diameter_m[:, None] / 2).T
     crosses = np.flatnonzero(start_m * end_m < 0)
     share = start_m[crosses] / (start_m - end_m)[crosses]
@@ -168,4 +170,4 @@ def _under_cover(inputs: Inputs, settings: Settings, axis: Axis) -> Axis:
             "cut and cover there as a [[shaft]].",
             place=inputs.site.place(x_m, y_m),
         )
-    return only(axis, ~bare)
+    return only(axis, ~bare), only(axis, bare) if bare.any() else None

@@ -5,8 +5,9 @@ from __future__ import annotations
 import threading
 import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import replace
+from datetime import date, datetime
 from typing import Any
 
 import numpy as np
@@ -15,8 +16,10 @@ import pyogrio
 import pyogrio.raw
 from pyogrio.errors import DataLayerError, DataSourceError
 
+from ..arrays import IntArray
 from ..messages import InputError, Notes, suggest
-from ..study.references import FileReference
+from ..parsing.values import is_null
+from ..study.references import FileReference, refuse_archive_mark
 from .filters import filtered
 from .layer import Layer
 from .major_arcs import handles_with_major_arcs
@@ -30,10 +33,13 @@ _gdal_options = threading.Lock()
 
 def read_vectors(file: FileReference, notes: Notes) -> Layer:
     is_drawing = file.path.suffix.lower() == ".dxf"
+    refuse_archive_mark(file.path)
     try:
         with _fine_arcs(), warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always")
-            meta, ids, wkb, columns = _read(file, None if is_drawing else _layer_name(file))
+            name = None if is_drawing else _layer_name(file)
+            meta, ids, wkb, columns = _read(file, name)
+            fields = _fields(file, name, meta, ids, columns)
     except (DataSourceError, DataLayerError, UnicodeError) as error:
         raise InputError(
             f"{file.name}: cannot be read as a layer ({str(error).split(';')[0].strip()}). "
@@ -43,13 +49,7 @@ def read_vectors(file: FileReference, notes: Notes) -> Layer:
         raise InputError(f"{file.name} has no geometry. Give a layer of points, lines or polygons.")
     if any("Measured (M)" in str(warning.message) for warning in caught):
         notes.warn(f"{file.name}: its M values are not used. Chainage runs from start_chainage.")
-    attributes = pd.DataFrame(
-        {
-            name: _as_declared(cells, dtype)
-            for name, dtype, cells in zip(meta["fields"], meta["dtypes"], columns, strict=True)
-        },
-        index=pd.RangeIndex(len(ids)),
-    )
+    attributes = pd.DataFrame(fields, index=pd.RangeIndex(len(ids)))
     layer = Layer.from_wkb(file.name, str(file), ids, wkb, attributes, meta["crs"])
     if is_drawing and "EntityHandle" in attributes:
         doubtful = attributes["EntityHandle"].fillna("").isin(handles_with_major_arcs(file.path))
@@ -100,7 +100,7 @@ def _read(file: FileReference, layer: str | None) -> Any:
                 f"{file.name} has {count:,} features, over the limit of {MAX_FEATURES:,} for a "
                 "layer. Clip it to the site."
             )
-    options = {"layer": layer, "return_fids": True}
+    options = {"layer": layer, "return_fids": True, "datetime_as_string": True}
     unmarked = is_shapefile and not any(
         file.path.with_suffix(suffix).exists() for suffix in (".cpg", ".CPG")
     )
@@ -115,10 +115,40 @@ def _read(file: FileReference, layer: str | None) -> Any:
         return pyogrio.raw.read(file.path, encoding="ISO-8859-1", **options)
 
 
+def _fields(
+    file: FileReference, layer: str | None, meta: Any, ids: IntArray, columns: list[np.ndarray]
+) -> dict[str, Any]:
+    """Each field as it is declared, after a GeoPackage's own id, which QGIS shows as one."""
+    fields: dict[str, Any] = {}
+    if file.path.suffix.lower() == ".gpkg":
+        fields[pyogrio.read_info(file.path, layer=layer).get("fid_column") or "fid"] = ids
+    for name, dtype, cells in zip(meta["fields"], meta["dtypes"], columns, strict=True):
+        if (
+            dtype == "int64"
+            and cells.dtype.kind == "f"
+            and np.nanmax(np.abs(cells), initial=0) >= 2**53
+        ):
+            # With a null among them they come as floats, which cannot hold so many digits.
+            given = '"{}" IS NOT NULL'.format(name.replace('"', '""'))
+            _, own, _, (exact,) = pyogrio.raw.read(
+                file.path, layer=layer, columns=[name], where=given, return_fids=True
+            )
+            fields[name] = pd.Series(exact, own, "Int64").reindex(ids).array
+        else:
+            fields[name] = _as_declared(cells, dtype)
+    return fields
+
+
 def _as_declared(cells: np.ndarray, dtype: str) -> Any:
-    """Whole numbers and booleans arrive as floats where any is null."""
+    """Whole numbers and booleans arrive as floats where any is null, and dates may come as text."""
     if cells.dtype.kind == "f" and dtype.startswith(("int", "bool")):
         return pd.array(cells, dtype="boolean" if dtype == "bool" else "Int64")
+    if dtype.startswith("datetime64"):
+        kind = date if dtype == "datetime64[D]" else datetime
+        with suppress(ValueError):  # an impossible date stays as it was written
+            texts = [None if is_null(cell) else str(cell).replace("/", "-") for cell in cells]
+            return pd.Series([text and kind.fromisoformat(text) for text in texts], dtype=object)
+        return pd.Series(cells.astype(object), dtype=object)
     return pd.Series(cells, dtype=cells.dtype)
 
 

@@ -61,18 +61,6 @@ def needing_attention(results: Results) -> Listing | None:
     return Listing(caption, [results.labels[name] for name in names], rows)
 
 
-def warnings_of(results: Results) -> list[str]:
-    """The study's, and then any that only a scenario has."""
-    own, study_name = list(results.summary["warnings"]), results.model.study.name
-    return own + [
-        f'Scenario "{name}": {text}'
-        for name, scenario in results.scenarios.items()
-        for text in scenario.summary["warnings"]
-        if text.replace(scenario.model.study.name, study_name) not in own
-        and not any(text in said for said in own)
-    ]
-
-
 def flag_meanings(results: Results) -> list[tuple[str, int, str]]:
     """Each flag that a building or a point has, with how many have it and what it means."""
     counts = {flag: int(marked.sum()) for flag, marked in results.building_flags.raised.items()}

@@ -73,7 +73,7 @@ def write_page(path: Path, results: Results, map_png: bytes, progress: Progress)
         headlines=[
             line for line in headlines(results.summary | {"warnings": []}) if line != GREENFIELD
         ],
-        warnings=findings.warnings_of(results),
+        warnings=results.summary["warnings"],
         flags=findings.flag_meanings(results),
         map=embedded(map_png),
         buildings=tables(findings.category_counts(results), findings.needing_attention(results)),

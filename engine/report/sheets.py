@@ -121,6 +121,10 @@ def _reasons(buildings: Buildings, assessed: Assessment, index: int) -> Iterator
         yield f"it is above category {buildings.rules.acceptable}, the highest acceptable"
     if assessed.surface_mm[index] >= screening.SCREENING_MM:
         yield f"it reaches the {screening.SCREENING_MM:g} mm contour"
+    elif (
+        assessed.flags["uphill"][index] and assessed.settlement_mm[index] >= screening.SCREENING_MM
+    ):
+        yield f"it settles {screening.SCREENING_MM:g} mm, uphill of the tunnel"
     if assessed.slope_pct[index] > screening.SCREENING_SLOPE_PCT:
         yield f"the ground slopes more than 1:{100 / screening.SCREENING_SLOPE_PCT:g}"
     for letter in filter(None, assessed.special[index].split(",")):

@@ -13,7 +13,7 @@ from ..palette import CATEGORY_COLOURS, CLASH_COLOUR, UNCLASSIFIED_COLOUR
 from ..progress import Progress
 from ..results import Results
 from ..writers.summary import GREENFIELD
-from .findings import flag_meanings, warnings_of
+from .findings import flag_meanings
 from .ranking import worst_first
 from .spreadsheet import Column, Sheet, write_spreadsheet
 from .text import scenario_of
@@ -97,5 +97,5 @@ def _notes(results: Results) -> Iterator[tuple[str, str]]:
             yield f"Special case {letter}", case
     for flag, _, meaning in flag_meanings(results):
         yield f"Flag {flag}", meaning
-    for warning in warnings_of(results):
+    for warning in results.summary["warnings"]:
         yield "Warning", warning

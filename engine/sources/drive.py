@@ -136,7 +136,8 @@ def point_sources(axis: Axis, rule: WidthRule, refinement: int = 1) -> PointSour
         nothing: Any = np.zeros(0)
         return PointSources(*[nothing] * len(fields(PointSources)))
     along_m = np.r_[0, np.cumsum(length_m)]
-    width_m = rule.width_m(axis.k[:, None], axis.depth_m, axis.depth_m).min(axis=1)
+    depth_m = np.fmax(axis.depth_m, axis.diameter_m[:, None] / 2)
+    width_m = rule.width_m(axis.k[:, None], depth_m, depth_m).min(axis=1)
     in_panels = np.r_[0, np.cumsum(length_m * refinement / (PANEL_WIDTHS * width_m))]
 
     corners = in_panels[np.r_[np.flatnonzero(_corners(axis)), len(length_m)]]

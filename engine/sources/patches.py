@@ -109,6 +109,7 @@ class FieldSource(PatchedSource[FieldPatch]):
     """Settlement that comes from the user's data, which may have edges and gaps."""
 
     files: tuple[str, ...] = ()  # to name when a gap is found
+    gaps: GeometryArray | None = None  # points just within the rim of each
 
 
 class Consolidation(FieldSource):

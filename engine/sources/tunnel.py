@@ -34,6 +34,7 @@ class Tunnel(Source):
     name: str
     axis: Axis
     rule: WidthRule
+    uncovered: Axis | None = None  # what was left out at its portals
     _refined: dict[int, tuple[PointSources, shapely.STRtree]] = field(
         default_factory=dict, init=False, repr=False
     )
@@ -57,7 +58,8 @@ class Tunnel(Source):
     @cached_property
     def _surface_width_m(self) -> FloatArray:
         points, _ = self.sources()
-        return self.rule.width_m(points.k, points.depth_m, points.depth_m)
+        depth_m = np.fmax(points.depth_m, points.radius_m)
+        return self.rule.width_m(points.k, depth_m, depth_m)
 
     @cached_property
     def reach(self) -> GeometryArray:
@@ -134,21 +136,32 @@ class Tunnel(Source):
         if found.variation:
             raise_m = found.variation.raise_m
             bounds_m = bounds_m - np.tile(found.variation.shift_m, 2)
-        deepest_m = points.depth_m.max(initial=0) - raise_m
         widths = _ROUGH_REACH_WIDTHS if found.rough else REACH_WIDTHS
-        reach_m = widths * self.rule.width_m(points.k.max(initial=0), deepest_m, deepest_m)
+        reach_m = widths * self.widest_m(found.level_m, raise_m)
         group, point = index.query(shapely.box(*(bounds_m + np.outer(reach_m, [-1, -1, 1, 1])).T))
 
-        radius_m, depth_m, raise_m = points.radius_m[point], points.depth_m[point], raise_m[group]
+        radius_m, depth_m = points.radius_m[point], points.depth_m[point]
         height_m = height_above_axis_m(found, group, depth_m, points.level_m[point])
+        depth_m = depth_m - raise_m[group]
+        covered, depth_m = depth_m >= radius_m - 1e-6, np.maximum(depth_m, radius_m)
         # The method ends at the crown. What lies deeper is flagged, and moves as that level does.
-        height_m, depth_m = np.fmax(height_m, radius_m), np.fmax(depth_m - raise_m, radius_m)
-        width_m = self.rule.width_m(points.k[point], depth_m, height_m)
+        height_m = np.maximum(height_m, radius_m)
+        known_m = np.where(np.isnan(height_m), depth_m, height_m)
+        width_m = self.rule.width_m(points.k[point], depth_m, known_m)
         west, south, east, north = (side[group] for side in bounds_m.T)
         x_m, y_m = points.x_m[point], points.y_m[point]
         apart_m2 = (x_m - x_m.clip(west, east)) ** 2 + (y_m - y_m.clip(south, north)) ** 2
         near = _Near(group, point, height_m + self.rule.focus_m(depth_m), width_m)
-        return near[apart_m2 < (widths * width_m) ** 2]
+        return near[covered & (apart_m2 < (widths * width_m) ** 2)]
+
+    def widest_m(self, level_m: FloatArray, raise_m: FloatArray | float = 0.0) -> FloatArray:
+        """The widest trough that foundations at these levels could see. Uphill, it is wider."""
+        axis = self.axis
+        depth_m = axis.depth_m.max(initial=0) - raise_m + np.zeros(len(level_m))
+        lowest_m = np.fmin.reduce(axis.level_m, axis=None, initial=np.inf) + raise_m
+        return self.rule.width_m(
+            axis.k.max(initial=0), depth_m, np.fmax(depth_m, level_m - lowest_m)
+        )
 
     def _bells(
         self, near: _Near, refinement: int, bounds_m: FloatArray, variation: Variation | None
@@ -156,9 +169,9 @@ class Tunnel(Source):
         points = only(self.sources(refinement)[0], near.point)
         if variation:
             points = variation.applied(points, near.group, self.name)
-        peak_mm = _peak_mm(points, near.width_m)
+        peak_mm = _peak_mm(points, near.width_m) + 0 * near.aim_m  # NaN at an unknown height
         # A length that is not driven, or loses no ground, has no trough to set a limit by.
-        if not (moves := peak_mm > 0).all():
+        if not (moves := peak_mm != 0).all():
             points, near, peak_mm = only(points, moves), near[moves], peak_mm[moves]
         if not len(peak_mm):
             return None

@@ -6,6 +6,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from ..messages import InputError
+
 TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm")
 
 
@@ -56,3 +58,9 @@ def _as_on_disk(path: Path) -> Path:
     except (OSError, ValueError):
         return path
     return alike[0] if len(alike) == 1 else path
+
+
+def refuse_archive_mark(path: Path) -> None:
+    """pyogrio takes "!" for the end of an archive's name, except after a Windows drive letter."""
+    if "!" in str(path) and not path.drive.endswith(":"):
+        raise InputError(f'{path}: a layer\'s path cannot hold "!". Rename the folder or the file.')

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import json
 import warnings
 from collections.abc import Mapping
+from datetime import date, datetime, timedelta
 from pathlib import Path
 
 import numpy as np
@@ -33,6 +35,7 @@ def write_geopackage(
                     [values for values, _ in columns],
                     [str(field) for field in layer.fields],
                     field_mask=[nulls for _, nulls in columns],
+                    gdal_tz_offsets=_time_zones(layer.fields),
                     layer=name,
                     driver="GPKG",
                     geometry_type=layer.geometry_type,
@@ -54,4 +57,34 @@ def _column(cells: pd.Series) -> tuple[np.ndarray, np.ndarray | None]:
         return cells.to_numpy(), None
     if cells.dtype.kind in "biuf":
         return cells.to_numpy(cells.dtype.numpy_dtype, na_value=0), cells.isna().to_numpy()
-    return cells.to_numpy(object, na_value=None), None
+    values = cells.to_numpy(object, na_value=None)
+    kinds = set(map(type, values)) - {type(None)}
+    if kinds == {date}:
+        return values.astype("datetime64[D]"), None
+    if kinds == {datetime}:
+        times = [
+            time and time.replace(tzinfo=None) - (time.utcoffset() or timedelta())
+            for time in values
+        ]
+        return np.array(times, "datetime64[ms]"), None
+    if kinds <= {str}:
+        return values, None
+    return np.array([_as_text(value) for value in values], dtype=object), None
+
+
+def _as_text(value: object) -> str | None:
+    """The writer has no binary or list fields."""
+    if isinstance(value, bytes):
+        return value.hex()
+    if isinstance(value, np.ndarray | list | dict):
+        return json.dumps(np.asarray(value).tolist(), ensure_ascii=False, default=str)
+    return None if value is None else str(value)
+
+
+def _time_zones(fields: pd.DataFrame) -> dict[str, np.ndarray]:
+    """A GeoPackage holds times in UTC, which GDAL marks as 100, or in an unknown zone, 0."""
+    return {
+        str(name): np.array([100 * bool(getattr(time, "tzinfo", None)) for time in cells])
+        for name, cells in fields.items()
+        if cells.dtype == object and datetime in map(type, cells.dropna()[:1])
+    }

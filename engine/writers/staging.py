@@ -12,6 +12,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from ..messages import InputError
+from ..study.references import refuse_archive_mark
 from .manifest import SUMMARY, edited_files, files_in, our_files
 
 WORKING = ".settlement-contours"
@@ -109,6 +110,7 @@ class Staging:
 @contextmanager
 def staged(out_dir: Path) -> Iterator[Staging]:
     """An empty folder to write in. Unless it is committed, `out_dir` is left as it was."""
+    refuse_archive_mark(out_dir)
     staging, working = Staging(out_dir), out_dir / WORKING
     made = [folder for folder in (working, *working.parents) if not os.path.lexists(folder)]
     try:

@@ -61,7 +61,9 @@ def write_summary(results: Results) -> None:
 def headlines(summary: Mapping[str, Any]) -> list[str]:
     """The few lines that close a run."""
     lines, peaks, counts = [], summary["peaks"], summary["counts"]
-    if peaks.get("settlement_mm") is not None:
+    if peaks.get("settlement_mm") == 0:
+        lines.append("Nothing settles.")
+    elif peaks.get("settlement_mm") is not None:
         east, north = peaks["settlement_at"]
         lines.append(
             f"Greatest settlement {peaks['settlement_mm']:.1f} mm, at ({east:.0f}, {north:.0f})."

@@ -1,11 +1,18 @@
+import json
+import sqlite3
+from contextlib import closing
+from datetime import datetime
+
 import numpy as np
 import pytest
 import rasterio
 import shapely
+from osgeo import gdal
 
-from settlement_contours import InputError
+import settlement_contours
+from settlement_contours import InputError, load_study
 from support.published import HELSINKI, MONACO, city
-from support.studies import CRS, EAST, NORTH, layer, run_study, tunnel
+from support.studies import CRS, EAST, NORTH, layer, run_study, tunnel, write_study
 
 HOUSE = shapely.box(10, 0, 20, 8)
 
@@ -176,3 +183,81 @@ def test_a_rasters_edge_or_gap_never_passes_as_damage_or_as_zero(tmp_path):
     ]
     np.testing.assert_allclose(found.s_max_mm, [20, 20, 0, np.nan, 0, np.nan])
     np.testing.assert_allclose(found.strain_pct, [0, np.nan, 0, np.nan, 0, np.nan], atol=1e-9)
+
+
+@pytest.mark.parametrize("kind", ["surface", "thickness"])
+def test_a_small_gap_anywhere_under_a_building_is_found(tmp_path, kind):
+    cells = np.full((100, 100), 20, dtype="float32")
+    cells[50, 50] = np.nan
+    place = {"crs": CRS, "transform": rasterio.Affine(1, 0, EAST - 50, 0, -1, NORTH + 51)}
+    with rasterio.open(
+        tmp_path / "in.tif", "w", "GTiff", 100, 100, 1, dtype="float32", **place
+    ) as file:
+        file.write(cells, 1)
+    cone = {"layer": layer(shapely.Point(20, 0)), "diameter": 4, "at_wall": 1, "radius": 45}
+    source = {
+        "surface": {"surface": [{"raster": "in.tif", "to_mm": 1}]},
+        "thickness": {
+            "drawdown": [cone | {"thickness": "in.tif", "soil": [{"thickness": 5, "mv": 0.1}]}]
+        },
+    }[kind]
+    shapes = [
+        shapely.box(x, y, x + 14, y + 11)
+        for x in np.arange(-12.3, 0, 1.7)
+        for y in np.arange(-9.1, 0, 1.3)
+    ]
+    found = run_study(
+        tmp_path,
+        **source,
+        buildings={"layer": layer([*shapes, shapely.box(3, 0, 9, 9)]), "height": 8},
+    )["buildings"]
+    assert found["flags"].tolist() == ["data_gap"] * len(shapes) + [""]
+    assert found.category.isna().tolist() == [True] * len(shapes) + [False]
+
+
+@pytest.mark.parametrize("suffix", ["geojson", "gpkg", "shp"])
+def test_every_type_of_field_comes_out_with_its_value(tmp_path, suffix):
+    values = {"built": "2020-01-02", "seen": "2020-01-02T03:04:05+13:00", "big": 2**53 + 1}
+    values |= {"tags": ["a", "b"]} if suffix == "geojson" else {}
+    shape = layer(HOUSE).geometry[0].__geo_interface__
+    features = [
+        {"type": "Feature", "geometry": shape, "properties": p}
+        for p in (values, dict.fromkeys(values))
+    ]
+    (tmp_path / "in.geojson").write_text(
+        json.dumps({"type": "FeatureCollection", "features": features})
+    )
+    if suffix != "geojson":
+        gdal.VectorTranslate(
+            str(tmp_path / f"in.{suffix}"),
+            str(tmp_path / "in.geojson"),
+            dstSRS=CRS,
+            reproject=False,
+        )
+    section = {"layer": f"in.{suffix}", "sheets": 0}
+    outcome = run_study(
+        tmp_path, report=suffix == "geojson", cell=5, tunnel=[tunnel()], buildings=section
+    )
+    with closing(sqlite3.connect(outcome.folder / "results.gpkg")) as database:
+        first, second = database.execute("SELECT built, big, seen FROM buildings")
+        kinds = dict(database.execute("SELECT name, type FROM pragma_table_info('buildings')"))
+    assert (first[:2], second, kinds["built"]) == (("2020-01-02", 2**53 + 1), (None,) * 3, "DATE")
+    if suffix != "shp":  # which has no times
+        assert datetime.fromisoformat(first[2]) == datetime.fromisoformat(values["seen"])
+    if suffix == "geojson":
+        assert outcome["buildings"].tags[0] == '["a", "b"]'
+
+
+def test_a_geopackages_own_id_is_kept_and_can_name_the_buildings(tmp_path):
+    found = run(tmp_path, [HOUSE] * 2, {"id": "fid"}, fid=[7, 40])["buildings"]
+    assert found.bldg_id.tolist() == found.fid_in.tolist() == [7, 40]
+
+
+def test_a_path_that_gdals_reader_would_cut_short_is_refused(tmp_path):
+    study = write_study(tmp_path / "plain", tunnel=[tunnel()])
+    with pytest.raises(InputError, match='cannot hold "!"'):
+        settlement_contours.run(load_study(study), tmp_path / "out!")
+    with pytest.raises(InputError, match='cannot hold "!"'):
+        settlement_contours.run(
+            load_study(study.parent.rename(tmp_path / "in!") / study.name), tmp_path / "out"
+        )

@@ -1,9 +1,10 @@
 import numpy as np
 import pytest
+import rasterio
 import shapely
 
 from support.by_hand import trough
-from support.studies import layer, run_study, tunnel
+from support.studies import CRS, EAST, NORTH, layer, run_study, tunnel
 
 RESULTS = ["s_max_mm", "slope_pct", "rankin", "strain_pct", "category", "damage"]
 GENTLE = {"axis_depth": 40, "volume_loss": 1.0}  # 14 mm at the peak, and no slope near 1:500
@@ -122,3 +123,62 @@ def test_a_building_over_an_excavation_is_flagged_and_the_wall_is_no_step(tmp_pa
     np.testing.assert_allclose(found.s_max_mm, 18)
     assert np.isnan(found.strain_pct[2])
     assert found.phase.tolist() == [3, 3, 3]
+
+
+def test_a_step_in_a_boxs_inside_corner_is_flagged(tmp_path):
+    ell = shapely.box(-40, -40, 40, 40) - shapely.box(0, 0, 40, 40)
+    shapes = [house(5, 5), house(2, 25), house(45, -48), house(-50, -20)]
+    outcome = run_study(
+        tmp_path,
+        shaft=[{"layer": layer(ell), "depth": 30}],
+        buildings={"layer": layer(shapes), "height": 8},
+    )
+    assert outcome["buildings"]["flags"].tolist() == ["between_walls", "", "", ""]
+
+
+def terrain(folder, level_m):
+    """A model of 1 m cells from x = -100 to 100, whose level is a function of x."""
+    cells = np.tile(level_m(np.arange(-99.5, 100)), (900, 1)).astype("float32")
+    place = {"crs": CRS, "transform": rasterio.Affine(1, 0, EAST - 100, 0, -1, NORTH + 450)}
+    with rasterio.open(
+        folder / "dem.tif", "w", "GTiff", 200, 900, 1, dtype="float32", **place
+    ) as file:
+        file.write(cells, 1)
+    return "dem.tif"
+
+
+def test_a_building_uphill_is_reached_and_screened_by_its_own_settlement(tmp_path):
+    x_m = np.array([20, 35, 60, -15])
+    found = run_study(
+        tmp_path,
+        ground_level=terrain(tmp_path, lambda x: np.clip(2 * (x - 5), 0, 25)),
+        tunnel=[tunnel(axis_depth=10)],
+        buildings={"layer": layer(map(house, x_m), foundation_level=[24, 24, 24, -1]), "height": 8},
+    )["buildings"]
+    expected_mm = 1000 * trough(np.array([20, 35, 60, 7]), np.array([34, 34, 34, 9]))[0]
+    np.testing.assert_allclose(found.s_max_mm, expected_mm, rtol=0.001)
+    assert found["flags"].tolist() == ["uphill", "uphill", "", ""]
+    steeper = run_study(
+        tmp_path,
+        ground_level="dem.tif",
+        tunnel=[tunnel(axis_depth=10, volume_loss=1.5)],
+        buildings={"layer": layer(house(20), foundation_level=[24]), "height": 8},
+    )["buildings"].iloc[0]
+    assert steeper.s_surf_mm < 1 and steeper.s_max_mm > 10 and steeper.slope_pct < 0.2
+    assert steeper.phase == 2
+
+
+def test_a_foundation_at_an_unknown_height_above_the_axis_is_null(tmp_path):
+    found = run_study(
+        tmp_path,
+        ground_level=terrain(tmp_path, lambda x: np.where(x < -50, 0, np.nan)),
+        tunnel=[tunnel()],
+        buildings={
+            "layer": layer([house(2), house(10), house(900)]),
+            "foundation_level": -1,
+            "height": 8,
+        },
+    )["buildings"]
+    assert found["flags"].str.contains("no_ground_level").all()
+    assert found.loc[[0, 1], RESULTS].isna().all(axis=None)
+    assert found.category[2] == 0

@@ -111,3 +111,28 @@ def test_rankin_is_the_worse_of_settlement_and_slope():
         np.array([0.1] * 4 + [0.21, 0.51, 2.1]),
     )
     assert rankin(settlement_mm, slope_pct).tolist() == [1, 2, 3, 4, 2, 3, 4]
+
+
+def lines_through(shape):
+    """North-south and east-west, every metre, each long enough to be more than a corner."""
+    west, south, east, north = shape.bounds
+    lines = [shapely.LineString([(x, south), (x, north)]) for x in np.arange(west + 0.5, east)]
+    lines += [shapely.LineString([(west, y), (east, y)]) for y in np.arange(south + 0.5, north)]
+    return [line for line in shapely.intersection(lines, shape) if line.length > 6]
+
+
+@pytest.mark.parametrize(
+    ("axis", "shape"),
+    [
+        ([(0, -15), (0, 15)], shapely.box(-20, -25, 20, 25)),
+        ([(0, -15), (0, 15)], shapely.box(-200, -200, 200, 200)),
+        ([(0, -300), (0, 0), (300, 0)], shapely.box(-22, -18, 24, 26)),
+    ],
+    ids=["cross passage", "walls beyond reach", "bend"],
+)
+def test_the_worst_line_is_sought_every_way_that_the_ground_falls(tmp_path, axis, shape):
+    found = assessed(tmp_path, [shape, *lines_through(shape)], [tunnel(axis, volume_loss=2)])[
+        "buildings"
+    ]
+    for field in ("strain_pct", "slope_pct", "s_max_mm"):
+        assert found[field][0] >= 0.95 * found[field][1:].max(), field

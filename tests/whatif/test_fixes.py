@@ -133,3 +133,34 @@ def test_the_first_of_twin_bores_can_be_worse_alone_than_both(tmp_path):
     ].iloc[0]
     assert building.pass_pct == pytest.approx(wall_strain_pct(13, 23, 9), rel=0.01)
     assert (building.category, building.pass_cat, building["flags"]) == (0, 1, "worse_in_passing")
+
+
+def test_a_building_that_a_change_of_zone_fails_gets_one_limit_on_both_sides(tmp_path):
+    (tmp_path / "zones.csv").write_text("from,to,volume_loss\n0,400,0.3\n400,800,4\n")
+    wall = [shapely.LineString([(0, -12), (0, -2)])]
+    outcome = run(tmp_path, shapes=wall, zones="zones.csv", volume_loss=None)
+    building, table = outcome["buildings"].iloc[0], outcome["allowable_vl"]
+    assert building.category > 2 and "fails_by_zones" in building["flags"]
+    assert table.query("from_m < 420").max_vl_pct.eq(0.3).all()
+    assert table.max_vl_pct.iloc[-1] == 4
+
+
+def test_lowering_brings_a_portal_under_the_ground(tmp_path):
+    """The crown meets the ground at y = -400 + 8.75 / 0.05."""
+    (tmp_path / "profile.csv").write_text("chainage,axis_level\n0,4\n800,-36\n")
+    shapes = [shapely.box(7, -290, 15, -280), shapely.box(6, -232, 14, -222)]
+    study = {"cell": 5, "tunnel": [tunnel(profile="profile.csv", axis_depth=None, volume_loss=2)]}
+    study["ground_level"] = 0
+    study["buildings"] = {"layer": layer(shapes), "height": 9}
+    outcome = run_study(
+        tmp_path,
+        **study,
+        deviation={"down": 5},
+        scenario=[{"name": "low", "tunnel": {"raise_by": -5}}],
+    )
+    found, lowered = outcome["buildings"], outcome["scenarios"]
+    assert found.category[0] == 0 and lowered.category[0] > 2
+    assert found.dev_cat[0] >= lowered.category[0]
+    assert found["flags"].str.contains("near_portal").all()
+    study["tunnel"][0]["raise_by"] = -found.lower_by_m[1]
+    assert 0.148 < run_study(tmp_path, **study)["buildings"].strain_pct[1] <= 0.15

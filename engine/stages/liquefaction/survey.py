@@ -11,7 +11,7 @@ import numpy as np
 from ...liquefaction.events import CANTERBURY, Event
 from ...liquefaction.profile import Options
 from ...liquefaction.settlement import Assessment, Response, assess
-from ...messages import InputError, counted, suggest
+from ...messages import InputError, and_others, suggest
 from ...progress import Progress
 from ...readers.inputs import Inputs
 from ...study.settings import Settings
@@ -187,4 +187,4 @@ def _warn_of_overruled_water(inputs: Inputs, settings: Settings, entries: list[E
 
 
 def _some(names: list[str]) -> str:
-    return names[0] + f" and {counted(len(names) - 1, 'other')}" * (len(names) > 1)
+    return and_others(names[0], len(names))

@@ -10,7 +10,7 @@ import pandas as pd
 import shapely
 
 from ...arrays import GeometryArray, IntArray
-from ...messages import InputError, counted, suggest
+from ...messages import InputError, and_others, suggest
 from ...readers.attributes import Attributes
 from ...readers.headers import cell_text
 from ...readers.inputs import Inputs
@@ -57,8 +57,7 @@ def read_zone_map(inputs: Inputs, settings: Settings) -> ZoneMap:
         (~kept, f'it has no "{field}" or no area, and is left out. Complete it.'),
     ):
         if count := int(marked.sum()):
-            others = f" and {counted(count - 1, 'other')}" * (count > 1)
-            text = f"{layer.where(marked.argmax())}{others}: {what}"
+            text = f"{and_others(layer.where(marked.argmax()), count)}: {what}"
             inputs.notes.warn(text, layer.key, layer.ids[marked])
     layer, found = layer[kept], texts[kept].tolist()
     classes = _in_order(settings, layer, found)

@@ -10,7 +10,7 @@ from pyproj import CRS
 from ...arrays import FloatArray
 from ...parsing.values import unit_factor
 from ...readers.inputs import Inputs
-from ...readers.rasters import SiteRaster
+from ...readers.rasters import USUAL_NODATA, SiteRaster
 from ...study.settings import Settings
 from ...units import Quantity
 from .lattice import Lattice, Window, lattice_for
@@ -19,7 +19,6 @@ from .resampling import Resampled
 # Outside these a value is a gap, declared as nodata or not.
 _GROUND_MM = (-500_000, 9_000_000)
 _CHANGE_MM = (-1_000_000, 1_000_000)
-_GAP_CODES = (-9999, -32767, -32768, -99999)
 
 
 @dataclass(frozen=True)
@@ -107,6 +106,6 @@ def _in_mm(raster: SiteRaster, to_mm: float, span_mm: tuple[float, float]) -> Si
         with np.errstate(over="ignore"):
             cells_mm = cells * to_mm
         possible = (cells_mm > span_mm[0]) & (cells_mm < span_mm[1])
-        return np.where(possible & ~np.isin(cells, _GAP_CODES), cells_mm, np.nan)
+        return np.where(possible & ~np.isin(cells, USUAL_NODATA), cells_mm, np.nan)
 
     return raster.with_cells(possible_mm)

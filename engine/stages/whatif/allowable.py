@@ -6,27 +6,35 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from ...arrays import FloatArray, run_argmax
+from ...arrays import run_argmax
 from ...damage.buildings import Buildings
 from ...model import Model
 from ...result_layer import ResultLayer
 from ...sources.nearest import bored, nearest_axis, pieces_within
 from ...sources.segments import differs
+from .fixes import Fixes
 
 # Beyond this, to each side of a building, the tunnel adds 3e-5 of what the building feels.
 _INFLUENCE_WIDTHS = 4.0
 
 
-def allowable_losses(model: Model, buildings: Buildings, max_loss_pct: FloatArray) -> ResultLayer:
+def allowable_losses(model: Model, buildings: Buildings, fixes: Fixes) -> ResultLayer:
     """The design's volume loss, less wherever a building within reach needs it to be."""
+    max_loss_pct = fixes.max_loss_pct.copy()
     limited = np.flatnonzero(np.isfinite(max_loss_pct))
     outline = buildings.outline[limited]
     nearest = nearest_axis(model.ground, outline)
     within_m = np.hypot(nearest.distance_m, _INFLUENCE_WIDTHS * nearest.width_m)
     tables, parts = [], []
-    for tunnel in bored(model.ground):
+    pairs = {tunnel: pieces_within(tunnel, outline, within_m)[:2] for tunnel in bored(model.ground)}
+    for tunnel, (near, piece) in pairs.items():
+        # Only a limit as low as the lowest zone's takes away the change between them.
+        even = fixes.fails_by_change[limited[near]]
+        np.minimum.at(
+            max_loss_pct, limited[near[even]], tunnel.pieces[0].volume_loss_pct[piece[even]]
+        )
+    for tunnel, (near, piece) in pairs.items():
         pieces, _ = tunnel.pieces
-        near, piece, _ = pieces_within(tunnel, outline, within_m)
         order = np.lexsort((near, piece))
         building, piece = limited[near[order]], piece[order]
         strictest = run_argmax(-max_loss_pct[building], piece)

@@ -20,7 +20,7 @@ from ...progress import Progress
 from ...sources.ground import Ground
 from ...sources.nearest import NearestAxis, bored, nearest_axis
 from ...sources.variation import Variation
-from .trials import Trials, search, severity, strain_and_category
+from .trials import Trials, search, severity, strain_and_category, with_portals
 
 _OUT_OF_REACH_WIDTHS = 4.5  # the trough is down to 4e-5 of its peak
 _PAST_PEAKS_WIDTHS = 2.5  # from here out, strain only falls with distance
@@ -54,7 +54,7 @@ class Deviation:
 def worst_deviation(
     ground: Ground, buildings: Buildings, assessed: Assessment, limits: Limits, progress: Progress
 ) -> Deviation:
-    count = len(buildings)
+    count, ground = len(buildings), with_portals(ground)
     worst, could_clash = np.zeros((3, count)), np.zeros(count, dtype=bool)
     worst[0] = severity(assessed.strain_pct, assessed.slope_pct)
     assessable = np.isfinite(assessed.strain_pct) | (
@@ -71,7 +71,11 @@ def worst_deviation(
         ), clashing
 
     for which, (best, clashing) in search(
-        ground, buildings, _in_reach(ground, buildings, limits), find, progress
+        ground,
+        buildings,
+        _in_reach(ground, buildings, limits) | assessed.flags["uphill"],
+        find,
+        progress,
     ):
         worse = best[0] > worst[0, which] * (1 + 1e-4)  # or else the design itself is the answer
         worst[:, which[worse]], could_clash[which] = best[:, worse], clashing
@@ -84,7 +88,7 @@ def _in_reach(ground: Ground, buildings: Buildings, limits: Limits) -> BoolArray
     reached, index = np.zeros(len(buildings), dtype=bool), shapely.STRtree(buildings.outline)
     for tunnel in bored(ground):
         axis = tunnel.axis.in_pieces(20.0)
-        depth_m = axis.depth_m.max(axis=1) + limits.down_m
+        depth_m = axis.depth_m.max(axis=1).clip(0) + limits.down_m
         reach_m = _OUT_OF_REACH_WIDTHS * tunnel.rule.width_m(axis.k, depth_m, depth_m)
         reached[index.query(axis.lines, "dwithin", reach_m + limits.sideways_m)[1]] = True
     return reached

@@ -11,11 +11,12 @@ from ...arrays import BoolArray, FloatArray, IntArray
 from ...damage.assessment import Assessment
 from ...damage.buildings import Buildings
 from ...damage.categories import share_of_limit
+from ...damage.conflicts import crown_conflicts
 from ...progress import Progress
 from ...sources.ground import Ground
 from ...sources.nearest import bored
 from ...sources.variation import Variation
-from .trials import Trials, search
+from .trials import Trials, search, with_portals
 
 LOSS_STEP_PCT = 0.001
 LOWERING_STEP_M = 0.01
@@ -35,6 +36,7 @@ class Fixes:
     lower_by_m: FloatArray
     needed: BoolArray
     fails_without_tunnels: BoolArray
+    fails_by_change: BoolArray  # of volume loss along the drive: the greatest, throughout, would do
 
 
 def find_fixes(
@@ -46,6 +48,10 @@ def find_fixes(
     design_pct = max(tunnel.axis.volume_loss_pct.max() for tunnel in bored(ground))
 
     def find(trials: Trials, which: IntArray) -> FloatArray:
+        in_the_way = crown_conflicts(
+            trials.ground, trials.footprints.outline, trials.footprints.found
+        )[0]
+
         def share(some: IntArray, variation: Variation) -> FloatArray:
             strain_pct, slope_pct = trials.strain_and_slope_pct(some, variation)
             return share_of_limit(strain_pct, slope_pct, acceptable)
@@ -54,7 +60,7 @@ def find_fixes(
             return share(some, Variation.of(len(some), volume_loss_pct=loss_pct))
 
         def lowered(some: IntArray, by_m: FloatArray) -> FloatArray:
-            variation, hit = Variation.of(len(some), raise_m=-by_m), clash[which[some]]
+            variation, hit = Variation.of(len(some), raise_m=-by_m), in_the_way[some]
             hit[hit] = trials.headroom_m(some[hit], variation[hit]) < 0
             return np.where(hit, np.nan, share(some, variation))
 
@@ -67,9 +73,9 @@ def find_fixes(
         return found
 
     values = np.full((3, len(buildings)), np.nan)
-    for which, found in search(ground, buildings, needed, find, progress):
+    for which, found in search(with_portals(ground), buildings, needed, find, progress):
         values[:, which] = found
-    return Fixes(values[0], values[1], needed, values[2] >= _INSIDE)
+    return Fixes(values[0], values[1], needed, values[2] >= _INSIDE, values[0] >= design_pct)
 
 
 def _largest_loss_pct(

@@ -17,8 +17,9 @@ from ...study.sections.buildings import BUILDINGS
 from ...study.settings import Settings
 from .allowable import allowable_losses
 from .deviation import Limits, worst_deviation
-from .fixes import MOST_LOWERING_M, find_fixes
+from .fixes import find_fixes
 from .passing import sweep_faces
+from .trials import near_portals
 
 _LISTED = 100  # buildings in one table of the report
 
@@ -36,6 +37,8 @@ def add_what_ifs(
         )
     if settings["fixes"]:
         _add_fixes(results, buildings, assessed, progress.part(0.6, 0.7, "Finding fixes"))
+    searched = bool(limits) | np.isfinite(results.building_fields.get("lower_by_m", np.nan))
+    results.flag_buildings("near_portal", searched & near_portals(results.model.ground, buildings))
     if settings["face_sweep"]:
         _add_passing(results, buildings, assessed, progress.part(0.7, 1, "Sweeping the face"))
 
@@ -97,14 +100,12 @@ def _add_fixes(
     fixes = find_fixes(results.model.ground, buildings, assessed, progress)
     results.building_fields |= {"max_vl_pct": fixes.max_loss_pct, "lower_by_m": fixes.lower_by_m}
     results.flag_buildings("fails_without_tunnel", fixes.fails_without_tunnels)
+    results.flag_buildings("fails_by_zones", fixes.fails_by_change)
     no_help = fixes.needed & ~fixes.fails_without_tunnels & np.isnan(fixes.lower_by_m)
-    meaning = f"Lowering the tunnels by {MOST_LOWERING_M} m does not fix it, so lower_by_m is null."
-    results.flag_buildings("lowering_no_help", no_help, meaning)
+    results.flag_buildings("lowering_no_help", no_help)
     if not fixes.needed.any():
         return
-    layer = results.layers["allowable_vl"] = allowable_losses(
-        results.model, buildings, fixes.max_loss_pct
-    )
+    layer = results.layers["allowable_vl"] = allowable_losses(results.model, buildings, fixes)
     method = (
         f"For each building above category {buildings.rules.acceptable}, or that a bore would "
         "hit: the largest volume loss that, given to every tunnel, keeps it acceptable; and how "

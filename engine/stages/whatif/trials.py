@@ -16,6 +16,7 @@ from ...damage.footprints import BATCH, Footprints, by_effort, in_batches
 from ...damage.response import Response
 from ...progress import Progress
 from ...sources.ground import Ground
+from ...sources.tunnel import Tunnel
 from ...sources.variation import Variation
 
 CLEAR_M = 1.0  # the least room between a foundation and a bore that could have hit it
@@ -51,6 +52,20 @@ class Trials:
         """How much further the tunnels could rise and still be clear of each foundation."""
         found = replace(self.footprints.found[which], variation=variation)
         return headroom_m(self.ground, self.footprints.outline[which], found, CLEAR_M) - CLEAR_M
+
+
+def with_portals(ground: Ground) -> Ground:
+    """Also the stretches with no cover, which move the ground once a trial lowers them into it."""
+    return Ground((*ground.sources, *_portals(ground)))
+
+
+def near_portals(ground: Ground, buildings: Buildings) -> BoolArray:
+    """Where a search is less exact, as it moves a portal in steps of about a metre."""
+    return Ground(_portals(ground)).reaches(buildings.outline)
+
+
+def _portals(ground: Ground) -> tuple[Tunnel, ...]:
+    return tuple(Tunnel(t.name, t.uncovered, t.rule) for t in ground.of(Tunnel) if t.uncovered)
 
 
 _VERY_SEVERE = 1024.0  # more than any strain
