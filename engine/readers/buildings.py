@@ -20,6 +20,7 @@ from .layer import Layer, warn_of_flag
 from .shapes import DIMENSIONS, finite, from_drawing, is_drawing, polygons_of, simple_parts
 from .terrain import Terrain
 
+_SMALLEST_M = 0.3  # across; any less has no facade
 _LIKELY_DEPTH_M = (-3.0, 60.0)
 
 
@@ -69,7 +70,8 @@ def _outlines(layer: Layer, flags: Flags) -> GeometryArray:
         parts = parts[shapely.length(parts) > 0]
         if len(parts) != 1 or mixed[index]:
             outline[index] = shapely.line_merge(shapely.MultiLineString(list(parts)))
-    outline[~(shapely.length(outline) > 0)] = None
+    bounds_m = shapely.bounds(outline)
+    outline[~(np.hypot(*(bounds_m[:, 2:] - bounds_m[:, :2]).T) >= _SMALLEST_M)] = None
     missing = shapely.is_missing(outline)
     if missing.all():
         raise InputError(

@@ -76,6 +76,11 @@ def test_broken_outlines_are_mended_or_null_and_none_is_dropped(tmp_path):
     np.testing.assert_allclose(found.strain_pct[[4, 6]], found.strain_pct[0], rtol=1e-6)
 
 
+def test_a_speck_is_null_and_not_undamaged(tmp_path):
+    found = run(tmp_path, [HOUSE, shapely.box(10, 0, 10.05, 0.05)], {"height": 8})["buildings"]
+    assert (found["flags"][1], np.isnan(found.slope_pct[1])) == ("no_outline", True)
+
+
 def test_height_falls_back_to_storeys_and_then_to_the_default(tmp_path):
     found = run(
         tmp_path,

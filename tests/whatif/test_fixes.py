@@ -149,6 +149,7 @@ def test_lowering_brings_a_portal_under_the_ground(tmp_path):
     """The crown meets the ground at y = -400 + 8.75 / 0.05."""
     (tmp_path / "profile.csv").write_text("chainage,axis_level\n0,4\n800,-36\n")
     shapes = [shapely.box(7, -290, 15, -280), shapely.box(6, -232, 14, -222)]
+    shapes.append(shapely.box(-4, -330, 6, -318))  # over the axis, and over the lowered portal
     study = {"cell": 5, "tunnel": [tunnel(profile="profile.csv", axis_depth=None, volume_loss=2)]}
     study["ground_level"] = 0
     study["buildings"] = {"layer": layer(shapes), "height": 9}
@@ -160,7 +161,7 @@ def test_lowering_brings_a_portal_under_the_ground(tmp_path):
     )
     found, lowered = outcome["buildings"], outcome["scenarios"]
     assert found.category[0] == 0 and lowered.category[0] > 2
-    assert found.dev_cat[0] >= lowered.category[0]
+    assert (found.dev_cat >= lowered.category).all()
     assert found["flags"].str.contains("near_portal").all()
     study["tunnel"][0]["raise_by"] = -found.lower_by_m[1]
     assert 0.148 < run_study(tmp_path, **study)["buildings"].strain_pct[1] <= 0.15

@@ -54,7 +54,7 @@ class Deviation:
 def worst_deviation(
     ground: Ground, buildings: Buildings, assessed: Assessment, limits: Limits, progress: Progress
 ) -> Deviation:
-    count, ground = len(buildings), with_portals(ground)
+    count, designed, ground = len(buildings), ground, with_portals(ground)
     worst, could_clash = np.zeros((3, count)), np.zeros(count, dtype=bool)
     worst[0] = severity(assessed.strain_pct, assessed.slope_pct)
     assessable = np.isfinite(assessed.strain_pct) | (
@@ -66,9 +66,10 @@ def worst_deviation(
         clashing = reaches_crown(ground, found, limits.up_m)
         room_m = headroom_m(ground, outline[clashing], found[clashing], limits.sideways_m)
         clashing[clashing] = room_m <= limits.up_m
-        return _Search(trials, nearest_axis(ground, outline), limits, clashing).run(
-            assessable[which]
-        ), clashing
+        # A building over a portal cannot be cleared by lowering, and is assessed all the same.
+        bores = replace(trials, ground=designed)
+        searched = _Search(trials, bores, nearest_axis(ground, outline), limits, clashing)
+        return searched.run(assessable[which]), clashing
 
     for which, (best, clashing) in search(
         ground,
@@ -97,6 +98,7 @@ def _in_reach(ground: Ground, buildings: Buildings, limits: Limits) -> BoolArray
 @dataclass(frozen=True)
 class _Search:
     trials: Trials
+    bores: Trials  # to keep clear of
     nearest: NearestAxis
     limits: Limits
     could_clash: BoolArray
@@ -214,7 +216,7 @@ class _Search:
         variation = Variation(shift_m, up_m, rough=self.rough)
         close = self.could_clash[building]
         if close.any():
-            up_m[close] += self.trials.headroom_m(building[close], variation[close]).clip(max=0)
+            up_m[close] += self.bores.headroom_m(building[close], variation[close]).clip(max=0)
         ranked, lawful = np.full(len(building), -np.inf), up_m >= -self.limits.down_m - 1e-6
         ranked[lawful] = self.trials.severity(building[lawful], variation[lawful])
         return np.array([ranked, up_m, right_m])
