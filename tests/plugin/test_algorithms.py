@@ -2,6 +2,7 @@ import gc
 import json
 import math
 import re
+import shutil
 import weakref
 from pathlib import Path
 
@@ -332,6 +333,18 @@ def test_liquefaction_takes_events_as_rows(run, site):
     )
     small, large = read(outputs["SOUNDINGS"]).set_index("event").total_mm[["small", "large"]]
     assert small < large
+
+
+def test_liquefaction_takes_a_folder_of_soundings(run, tmp_path):
+    (tmp_path / "cpt").mkdir()
+    for name in ("ALC015", "ALC016"):
+        shutil.copy(shared(f"data/cpt/alameda/{name}.txt"), tmp_path / "cpt")
+    outputs = run(
+        "liquefaction",
+        LIQUEFACTION_SOUNDINGS=str(tmp_path / "cpt"),
+        LIQUEFACTION_EVENTS="canterbury",
+    )
+    assert set(read(outputs["SOUNDINGS"]).sounding) == {"ALC015", "ALC016"}
 
 
 def test_every_published_id_and_parameter_is_still_there(plugin):

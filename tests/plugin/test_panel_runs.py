@@ -283,6 +283,24 @@ def test_back_analysis_is_shown_applied_and_run(site, user):
     assert user.result("points").resid_mm.abs().max() < 0.05
 
 
+def test_enter_applies_a_back_analysis_by_zone_where_there_are_zones(site, user, tmp_path):
+    (tmp_path / "zones.csv").write_text("from,to,volume_loss\n0,60,1\n")
+    rows = [
+        (f"Point({x} {y})", loss * PEAK_MM * math.exp(-(x**2) / 200))
+        for x in range(-20, 21, 4)
+        for y, loss in ((-30, 2), (30, 0.5))
+    ]
+    site.layer("Studs", "Point", "measured:double", rows)
+    tunnel, _ = user.set_up()
+    user.fill(tunnel, zones=tmp_path / "zones.csv")
+    user.add("points")
+    user.click(user.panel.setup.fit)
+    user.wait()
+    QTest.keyClick(user.panel.fit_dialog, Qt.Key.Key_Return)
+    user.wait()
+    assert user.result("points").resid_mm.abs().max() < 0.1
+
+
 def test_a_scenario_made_in_the_panel_is_run(site, user):
     user.set_up()
     form = user.add("scenario").form

@@ -31,6 +31,11 @@ class Fit(OfSections):
 
     def work(self, call: Call) -> dict[str, Any]:
         path, fitted = call.output(), self.job(call).fit(call.engine())
+
+        from ...engine.stages.monitoring.fit import fit_lines
+
+        for line in fit_lines(fitted):
+            call.feedback.pushInfo(line)
         call.warn(fitted["warnings"])
         try:
             path.parent.mkdir(parents=True, exist_ok=True)

@@ -121,7 +121,8 @@ def _definition(slot: Slot, optional: bool) -> Any:
         headers = [label_of(column) for column in parameter.columns]
         return QgsProcessingParameterMatrix(*named, 1, False, headers, optional=True)
     if slot.kind is Takes.TABLE:
-        return QgsProcessingParameterFile(*named, optional=True)
+        # QGIS's own filter, *.*, would refuse a folder of soundings.
+        return QgsProcessingParameterFile(*named, optional=True, fileFilter="All files (*)")
     if slot.kind is Takes.RASTER:
         return QgsProcessingParameterRasterLayer(*named, optional=True)
     if slot.kind is Takes.FIELD:

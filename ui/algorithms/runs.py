@@ -175,6 +175,8 @@ class Liquefaction(WritesFolder, OfSections):
 
     Triggering follows Boulanger and Idriss (2014), and settlement Zhang and others (2002), for
     each earthquake. It is never added to construction settlement.
+
+    For many soundings, type their folder, or a pattern such as cpt/*.gef, in place of one file.
     """
 
     key, title, family = "liquefaction", "Liquefaction settlement", HAZARDS

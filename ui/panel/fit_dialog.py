@@ -32,10 +32,11 @@ class FitDialog(QDialog):
             self.overall.setText("Apply overall and run")
             self.by_zone = buttons.addButton("Apply by zone and run", role)
             self.by_zone.clicked.connect(lambda: use(True))
-            self.by_zone.setDefault(True)  # the overall value understates the worst zone
         buttons.accepted.connect(self.accept)
         buttons.rejected.connect(self.reject)
         effect = Text("Applying it replaces the tunnels' volume loss and K.", quiet=True)
         column(scrolling(self.text, *notices), effect, buttons, parent=self, margin=10)
+        if fit["by_zone"]:
+            self.by_zone.setDefault(True)  # the overall value understates the worst zone
         for notice, text in zip(notices, fit["warnings"], strict=True):
             notice.say(text, Level.DOUBT)
