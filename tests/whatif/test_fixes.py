@@ -161,7 +161,9 @@ def test_lowering_brings_a_portal_under_the_ground(tmp_path):
     )
     found, lowered = outcome["buildings"], outcome["scenarios"]
     assert found.category[0] == 0 and lowered.category[0] > 2
-    assert (found.dev_cat >= lowered.category).all()
+    assert (found.dev_cat[:2] >= lowered.category[:2]).all()
+    assert lowered["flags"][2] == "clash" and "could_clash" in found["flags"][2]
+    assert found.dev_cat[2] > 2
     assert found["flags"].str.contains("near_portal").all()
     study["tunnel"][0]["raise_by"] = -found.lower_by_m[1]
     assert 0.148 < run_study(tmp_path, **study)["buildings"].strain_pct[1] <= 0.15
