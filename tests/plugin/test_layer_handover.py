@@ -1,5 +1,7 @@
 """What QGIS has open reaches the engine as it is, or is refused."""
 
+from datetime import date
+
 import numpy as np
 import pytest
 from osgeo import gdal
@@ -49,7 +51,8 @@ def test_nulls_stay_null_and_fields_keep_their_types(site):
     rows = [("Point(0 0)", 2**60 + 1, 1.5, "a", True, QDate(2016, 3, 27)), ("", *[None] * 5)]
     points = site.layer("p", "Point", "n:int8,x:double,t:string,b:boolean,d:date", rows)
     layer = Features.read(Source.of_layer(points), lambda: False).as_layer()
-    assert [dtype.kind for dtype in layer.attributes.dtypes] == list("ifObM")
+    assert [dtype.kind for dtype in layer.attributes.dtypes] == list("ifObO")
+    assert layer.attributes.d[0] == date(2016, 3, 27)
     assert layer.attributes.n[0] == 2**60 + 1
     assert layer.attributes.iloc[1].isna().all() and layer.geometry[1] is None
 

@@ -130,8 +130,26 @@ def test_an_export_gives_the_same_result_on_the_command_line(site, user, project
     study = settlement_contours.load_study(tmp_path / "received" / "study.toml")
     settlement_contours.run(study, tmp_path / "out", report=False)
     there = pyogrio.read_dataframe(tmp_path / "out" / "results.gpkg", layer="buildings")
+    there = there.drop(columns="saved_fid")  # the copy's own id
     pd.testing.assert_frame_equal(there, user.result("buildings"), check_exact=True)
     assert (there.bldg_id.tolist(), there.height.tolist()) == ([2, 3, 5], [6, 30, 9])
+
+
+def test_a_plain_geopackage_is_exported_as_its_path_even_where_its_id_is_used(site, user, tmp_path):
+    site.project.removeMapLayer(site.houses)
+    built = pd.to_datetime(["2020-01-02 03:04:05", None])
+    houses = layer([shapely.box(x, 0, x + 8, 9) for x in (0, 10)], height=[5, 6], built=built)
+    houses.to_file(tmp_path / "houses.gpkg")
+    site.project.addMapLayer(QgsVectorLayer(str(tmp_path / "houses.gpkg"), "houses"))
+    _, buildings = user.set_up()
+    user.pick(buildings.form.lines["id"].editor.combo, "fid")
+    user.run()
+    user.panel.menu.export_to(tmp_path / "study.toml")
+    assert '"houses.gpkg"' in (tmp_path / "study.toml").read_text()
+    study = settlement_contours.load_study(tmp_path / "study.toml")
+    settlement_contours.run(study, tmp_path / "out", report=False)
+    there = pyogrio.read_dataframe(tmp_path / "out" / "results.gpkg", layer="buildings")
+    pd.testing.assert_frame_equal(there, user.result("buildings"), check_exact=True)
 
 
 def test_import_then_export_loses_no_key(user, study):

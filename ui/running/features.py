@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
+from datetime import date, datetime
 from typing import TYPE_CHECKING, Any
 
 from qgis.PyQt.QtCore import QByteArray, QDate, QDateTime, Qt, QTime
@@ -73,7 +74,7 @@ def _column(cells: list[Any], field: Any) -> Any:
     if field.isNumeric() and kinds <= {int, float}:
         return pd.Series(cells, dtype=float)
     if field.isDateOrTime() and all(cell is None or cell[4:5] == "-" for cell in cells):
-        with suppress(ValueError):  # a date that pandas cannot hold stays as text
-            days = [cell and cell[:19] for cell in cells]
-            return pd.Series(pd.to_datetime(days)).astype("datetime64[ms]")
+        kind = datetime if any(cell and "T" in cell for cell in cells) else date
+        with suppress(ValueError):  # an impossible date stays as text
+            return pd.Series([cell and kind.fromisoformat(cell) for cell in cells], dtype=object)
     return pd.Series([None if cell is None else str(cell) for cell in cells], dtype=object)

@@ -22,7 +22,7 @@ from ...engine.study.loading import read_document
 from ...engine.study.parameter import Takes
 from ...engine.study.references import FileReference
 from ...engine.study.settings import FORMAT_VERSION
-from ..running.job import found_in, swapped
+from ..running.job import swapped
 from ..running.sources import Source, file_behind, open_vector, raster_file
 from .document import Document, ProjectLayer, entries_of, tidied, with_full_paths, with_paths
 from .stored import Setup
@@ -81,7 +81,6 @@ def export_study(study: Document, folder: Path, path: Path, project: QgsProject)
     names = (path.with_name(f"{path.stem}_layers{n if n > 1 else ''}.gpkg") for n in count(1))
     # Never an earlier one, which this or another study may be reading.
     copies = next(name for name in names if not name.exists())
-    texts = " ".join(found_in(study, str)).lower().replace('"', " ").split()
     saved: list[str] = []
 
     @cache
@@ -89,11 +88,7 @@ def export_study(study: Document, folder: Path, path: Path, project: QgsProject)
         layer = chosen.layer(project)
         if isinstance(layer, QgsRasterLayer):
             return raster_file(layer)
-        # QGIS shows a GeoPackage's key as a field, and the engine's own reader does not.
-        by_key = any(
-            layer.fields()[n].name().lower() in texts for n in layer.primaryKeyAttributes()
-        )
-        if not (chosen.selected or by_key) and (plain := _plain_path(layer)):
+        if not chosen.selected and (plain := _plain_path(layer)):
             return plain
         source = Source.of_layer(layer, chosen.selected)
         saved.append(source.name)
