@@ -25,7 +25,7 @@ from one_at_a_time import assess_one
 from settlement_contours import load_study
 from settlement_contours.engine.damage.assessment import assess
 from settlement_contours.engine.damage.explain import explain
-from settlement_contours.engine.mapping.grid import TILE, Grid
+from settlement_contours.engine.mapping.grid import TILE, Grid, Tile
 from settlement_contours.engine.model import Model, read_model
 from settlement_contours.engine.progress import THREADS, Progress
 from settlement_contours.engine.sources.ground import Ground
@@ -103,23 +103,26 @@ class Benchmarks:
         def separable() -> list[tuple[range, range, np.ndarray]]:
             fresh = replace(tunnel)  # with nothing worked out ahead
 
-            def work(tile):
-                return (
-                    tile.rows,
-                    tile.columns,
-                    fresh.settlement_on_grid(*grid.centres_m(tile.rows, tile.columns)),
+            def work(tile: Tile) -> tuple[range, range, np.ndarray]:
+                """As a run does: the part of the tile that the tunnel reaches."""
+                (top, left), (bottom, right) = (
+                    tile.reached[:, :2].min(0),
+                    tile.reached[:, 2:].max(0),
                 )
+                rows, columns = tile.rows[top:bottom], tile.columns[left:right]
+                return rows, columns, fresh.settlement_on_grid(*grid.centres_m(rows, columns))
 
-            return list(Progress().map(work, grid.tiles(fresh.reach, TILE)))
+            tiles = [tile for tile in grid.tiles(fresh.reach, TILE) if len(tile.reached)]
+            return list(Progress().map(work, tiles))
 
-        ours_s, tiles = timed(separable)
+        ours_s, tiles = timed(separable, 7)
         theirs_s, whole_mm = timed(
-            lambda: closed_form_raster_mm(segments(tunnel.axis), x_m, y_m[::-1])[::-1]
+            lambda: closed_form_raster_mm(segments(tunnel.axis), x_m, y_m[::-1])[::-1], 7
         )
         apart_mm = max(
             np.abs(mm - whole_mm[r.start : r.stop, c.start : c.stop]).max() for r, c, mm in tiles
         )
-        result = f"{theirs_s / ours_s:.0f} × faster, within {apart_mm:.3f} mm"
+        result = f"{theirs_s / ours_s:.1f} × faster, within {apart_mm:.3f} mm"
         row("Tunnel raster", result, "15 ×, 0.01 mm", f"{ours_s:.3f} s against {theirs_s:.2f} s")
 
     def buildings(self) -> None:
@@ -138,7 +141,7 @@ class Benchmarks:
         theirs_s, theirs = timed(plainly, 1)
         moving = ours.settlement_mm >= 1
         apart = np.abs(ours.strain_pct[moving] / theirs[moving, 2] - 1)
-        result = f"{theirs_s / ours_s:.0f} × faster, within {apart.max():.2%}"
+        result = f"{theirs_s / ours_s:.1f} × faster, within {apart.max():.2%}"
         detail = f"{ours_s:.1f} s against {theirs_s:.1f} s, {moving.sum():,} buildings moving 1 mm"
         row("Building assessment", result, "10 ×, 0.5%", detail)
 

@@ -159,7 +159,7 @@ def _warn(inputs: Inputs, settings: Settings, outcomes: list[Outcome]) -> None:
         if flags:
             inputs.notes.warn(
                 f"Sounding {outcome.name}{'' if outcome.assessment else ' is left out'}: "
-                + " ".join(flags),
+                + " ".join(flags).replace(f"Sounding {outcome.name} ", "It "),
                 place=inputs.site.place(*outcome.place_m) if outcome.place_m else None,
             )
     if nowhere := [outcome.name for outcome in outcomes if _NO_POSITION in outcome.flags]:

@@ -134,7 +134,7 @@ def _add_worst(results: Results, assessed: dict[str, Assessment]) -> list[Listin
     worse = (worst_category > categories[0]) | (clashes[1:].any(axis=0) & ~clashes[0])
     results.summary["counts"]["worse_in_a_scenario"] = worse.sum()
     results.summary["headlines"].append(
-        f"In the worst of {counted(len(results.scenarios), 'scenario')}, "
+        "In at least one scenario, "
         f"{counted(int(worse.sum()), 'building')} would be in a worse category, or be hit."
     )
     rank = np.where(clashes.any(axis=0), np.inf, ranked.max(axis=0))

@@ -157,7 +157,7 @@ BUILDINGS = Section(
         ),
         Parameter(
             "face_sweep",
-            "Sweep the face past",
+            "Strain as the face passes",
             "Also find the strain as each face passes, which can be the worse for walls that "
             "run along the tunnel.",
             Takes.YES_NO,

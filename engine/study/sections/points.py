@@ -32,6 +32,7 @@ POINTS = Section(
             "The field that holds the reading: in mm, positive down, unless to_mm says otherwise.",
             Takes.FIELD,
             Quantity.MOVEMENT,
+            field_hints=("settlement_mm", "settlement", "reading"),
         ),
         Parameter(
             "series",
