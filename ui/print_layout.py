@@ -33,6 +33,7 @@ from qgis.PyQt.QtGui import QFont
 
 from ..engine.units import METRES_PER_UNIT
 from .results_group import load_results
+from .views.assumptions import BOX_MM, FONT, SIZE_PT
 from .views.layout_contents import fill_layout
 from .views.tagged import FOLDER, PART, group_of, is_local, read_summary, tag, unit_of
 
@@ -52,7 +53,7 @@ _LABELS: dict[str, tuple[str, Box, float, bool]] = {
     "Findings": ("[% @settlement_findings %]", (13, 247, 126, 28), 9, False),
     "Basis": ("[% @settlement_basis %]", (13, 277, 126, 8), 8.5, True),
     "Assumptions heading": ("Assumptions", (145, 227, 194, 5), 8.5, True),
-    "Assumptions": ("[% @settlement_assumptions %]", (145, 232, 194, 54), 7.5, False),
+    "Assumptions": ("[% @settlement_assumptions %]", (145, 232, *BOX_MM), SIZE_PT, False),
     "Scale": (_SCALE, (345, 228, 48, 6), 9, True),
     "North": ("The arrow shows grid north.", (345, 234, 48, 5), 7, False),
     "Run": ("[% @settlement_crs %]\n\n[% @settlement_run %]", (345, 265, 62, 21), 7, False),
@@ -196,7 +197,7 @@ def _add_north_arrow(layout: QgsPrintLayout, map_item: QgsLayoutItemMap) -> None
 
 
 def _font(size_pt: float, bold: bool) -> QFont:
-    font = QFont("Arial")
+    font = QFont(FONT)
     font.setPointSizeF(size_pt)
     font.setBold(bold)
     return font

@@ -3,25 +3,37 @@
 from __future__ import annotations
 
 import re
-import textwrap
 from collections.abc import Mapping
 from typing import Any
+
+from qgis.PyQt.QtCore import QRectF, Qt
+from qgis.PyQt.QtGui import QFont, QFontMetricsF
 
 from ...engine.study.parameter import Parameter, Takes
 from ...engine.study.sections import GENERAL, SECTIONS
 from .tagged import unit_of
 
 _NOT_ASSUMPTIONS = {"name", "title", "crs", "unit", "cell", "id", "sheets", "fixes"}
+BOX_MM, FONT, SIZE_PT = (194, 54), "Arial", 7.5
 
 
-def assumptions(study: Mapping[str, Any], columns: int, rows: int) -> str:
+def assumptions(study: Mapping[str, Any]) -> str:
     """A paragraph for each entry. Any that do not fit are counted, never dropped unseen."""
     paragraphs = _paragraphs(study)
-    heights = [len(textwrap.wrap(paragraph, columns)) for paragraph in paragraphs]
-    if sum(heights) <= rows:
-        return "\n".join(paragraphs)
-    fit = sum(sum(heights[: n + 1]) < rows for n in range(len(heights)))
-    return "\n".join([*paragraphs[:fit], f"And {len(heights) - fit} more: see summary.json."])
+    text, shown = "\n".join(paragraphs), len(paragraphs)
+    while shown and not _fits(text):
+        shown = min(shown - 1, 20)
+        more = f"And {len(paragraphs) - shown} more: see summary.json."
+        text = "\n".join([*paragraphs[:shown], more])
+    return text
+
+
+def _fits(text: str) -> bool:
+    """Measured, in hundredths of a mm, since the font that stands in for Arial may be wider."""
+    font, room = QFont(FONT), QRectF(0, 0, 100 * BOX_MM[0], 100 * BOX_MM[1])
+    font.setPixelSize(round(SIZE_PT * 25.4 / 72 * 100))
+    needed = QFontMetricsF(font).boundingRect(room, int(Qt.TextFlag.TextWordWrap), text)
+    return bool(needed.height() <= room.height())
 
 
 def _paragraphs(study: Mapping[str, Any]) -> list[str]:

@@ -22,9 +22,7 @@ from ...engine.writers.summary import headlines
 from .assumptions import assumptions
 from .tagged import PART, layouts_of, result_groups
 
-# What the title block has room for, in characters and lines.
-_ASSUMPTION_COLUMNS, _ASSUMPTION_ROWS = 150, 17
-_TITLE_LENGTH = 130
+_TITLE_LENGTH = 130  # what the title block has room for
 
 
 def fill_layout(layout: QgsPrintLayout, group: QgsLayerTreeGroup, summary: dict[str, Any]) -> None:
@@ -61,7 +59,7 @@ def _words(summary: dict[str, Any]) -> dict[str, str]:
         "title": title[:_TITLE_LENGTH] + "…" * (len(title) > _TITLE_LENGTH),
         "findings": "\n".join(line for line in findings if line != summary["basis"]),
         "basis": summary["basis"] * settles,
-        "assumptions": assumptions(study, _ASSUMPTION_COLUMNS, _ASSUMPTION_ROWS),
+        "assumptions": assumptions(study),
         "crs": summary["crs"],
         "run": f"{summary['program']} {summary['version']}, "
         f"run {summary['created'][:16].replace('T', ' ')} UTC",
