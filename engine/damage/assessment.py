@@ -69,7 +69,8 @@ def assess(ground: Ground, buildings: Buildings, progress: Progress) -> Assessme
     flags.add("between_walls", near[between_walls(ground, outline[near])])
     flags.add("raster_edge", across_edge)
     flags.add("beyond_raster", beyond_edge)
-    values[:, flags["data_gap"]] = settlement_mm[flags["clash"]] = np.nan
+    values[:, flags["data_gap"]] = np.nan
+    settlement_mm[flags["clash"]] = np.nan
     flags.add("uphill", uphill(ground, buildings, settlement_mm))
     slope_pct[np.isnan(settlement_mm)] = np.nan
     strain_pct[np.isnan(settlement_mm) | across_edge] = np.nan

@@ -12,9 +12,10 @@ from ..sources.ground import Foundations, Ground, Places
 from ..sources.nearest import bored, pieces_within
 from ..sources.patches import FieldSource
 from ..sources.segments import only
-from ..sources.shaft import Shafts
+from ..sources.shaft import excavations
 from ..sources.tunnel import height_above_axis_m
 from ..sources.walls import RoundWall
+from .lines import wall_paths
 
 _TOUCHING_M = 0.01  # a wall drawn this far over an excavation's only abuts it
 _PAST_EDGE_M = 100.0  # ground this near to where the data stop was probably moving too
@@ -74,7 +75,7 @@ def crown_conflicts(
 
 def excavations_under(ground: Ground, outline: GeometryArray) -> GeometryArray:
     """What must be cut out of each building's lines, or None."""
-    walls = [patch.wall for shafts in ground.of(Shafts) for patch in shafts.patches]
+    walls = [dug.wall for dug in excavations(ground)]
     # A circle's outline lies just inside it.
     shapes = np.array(
         [
@@ -120,26 +121,20 @@ def over_gaps(ground: Ground, outline: GeometryArray) -> BoolArray:
 def between_walls(ground: Ground, outline: GeometryArray) -> BoolArray:
     """Buildings in a box's inside corner, across the line where the nearest wall changes."""
     between = np.zeros(len(outline), dtype=bool)
-    for dug in (patch for shafts in ground.of(Shafts) for patch in shafts.patches):
+    for dug in excavations(ground):
         shape = dug.wall.outline
         if shape.convex_hull.area - shape.area < 1e-6 * shape.area:
             continue
         near = np.flatnonzero(shapely.intersects(outline, shapely.box(*dug.bounds_m)))
-        walls = np.where(
-            shapely.get_dimensions(outline[near]) == 2,
-            shapely.boundary(outline[near]),
-            outline[near],
-        )
-        paths, building = shapely.get_parts(shapely.segmentize(walls, _STEP_M), return_index=True)
-        at_m, path = shapely.get_coordinates(paths, return_index=True)
+        paths, building = wall_paths(outline[near])
+        at_m, path = shapely.get_coordinates(shapely.segmentize(paths, _STEP_M), return_index=True)
         distance_m, towards = dug.wall.approach(*at_m.T)
         # Round a convex outline, the nearest point never moves farther than the place itself.
         jump_m = np.hypot(*np.diff(at_m.T + distance_m * towards))
         step_mm = np.hypot(*np.diff(dug.movement(*at_m.T)[1]))
         outside = (distance_m[1:] > 0) & (distance_m[:-1] > 0) & (np.diff(path) == 0)
-        between[
-            near[building[path[1:][outside & (jump_m > 1.2 * _STEP_M) & (step_mm > _STEP_MM)]]]
-        ] = True
+        stepped = path[1:][outside & (jump_m > 1.2 * _STEP_M) & (step_mm > _STEP_MM)]
+        between[near[building[stepped]]] = True
     return between
 
 

@@ -15,7 +15,7 @@ from ..arrays import (
     run_max,
     run_starts,
 )
-from .lines import SHORTEST_M, Lines, plan
+from .lines import SHORTEST_M, Lines, plan, wall_paths
 
 STRAIGHT_M = 0.2005  # edges within this of one straight line are one facade; off any round figure
 _TIE_M = 1e-6
@@ -23,10 +23,7 @@ _TIE_M = 1e-6
 
 def facades_of(outlines: GeometryArray) -> tuple[Lines, PlanArray, IntArray]:
     """The facades, courtyards included; then the vertices that they pass by, and whose."""
-    polygons = shapely.get_dimensions(outlines) == 2
-    edges = outlines.copy()
-    edges[polygons] = shapely.boundary(outlines[polygons])
-    paths, building = shapely.get_parts(edges, return_index=True)
+    paths, building = wall_paths(outlines)
     at_m, path = plan(paths)
     at_m = _rings_from_a_corner(at_m, path, paths)
     corner = _corners(at_m, path)

@@ -64,6 +64,13 @@ def line_names(number: IntArray) -> TextArray:
     return np.array(["worst", *facades], dtype=object)[number]
 
 
+def wall_paths(outlines: GeometryArray) -> tuple[GeometryArray, IntArray]:
+    """Each ring of a polygon or part of a line, and the outline that it belongs to."""
+    polygons, edges = shapely.get_dimensions(outlines) == 2, outlines.copy()
+    edges[polygons] = shapely.boundary(outlines[polygons])
+    return shapely.get_parts(edges, return_index=True)
+
+
 def plan(geometries: GeometryArray) -> tuple[PlanArray, IntArray]:
     """Every vertex, and the geometry that it belongs to."""
     xy_m, owner = shapely.get_coordinates(geometries, return_index=True)

@@ -8,7 +8,7 @@ import shapely
 from ..arrays import BoolArray, FloatArray, TextArray
 from ..sources.ground import Ground
 from ..sources.nearest import bored, nearest_axis
-from ..sources.shaft import Shafts
+from ..sources.shaft import excavations
 from .buildings import Buildings
 
 SCREENING_MM = 10.0
@@ -45,7 +45,7 @@ def special_cases(ground: Ground, buildings: Buildings, reached: BoolArray) -> T
 def _close_to_excavation(ground: Ground, buildings: Buildings) -> BoolArray:
     """Within the depth of soil dug above rock, or half the whole depth if that is more."""
     close = np.zeros(len(buildings), dtype=bool)
-    if dug := [patch for shafts in ground.of(Shafts) for patch in shafts.patches]:
+    if dug := excavations(ground):
         within_m = [max(np.fmin(d.rock_depth_m, d.depth_m), d.depth_m / 2) for d in dug]
         walls = np.array([excavation.wall.outline for excavation in dug], dtype=object)
         close[shapely.STRtree(buildings.outline).query(walls, "dwithin", within_m)[1]] = True

@@ -20,7 +20,7 @@ from ..palette import (
 )
 from ..results import Results
 from ..sources.patches import FieldSource
-from ..sources.shaft import Shafts
+from ..sources.shaft import excavations
 from .legend import Entry
 from .map_labels import Label, Room, chainage_marks, contour_labels, upright
 from .paper import INK, Paper
@@ -48,7 +48,7 @@ def tunnel_lines(results: Results) -> GeometryArray:
 
 
 def shaft_outlines(model: Model) -> GeometryArray:
-    dug = [patch.wall.outline for shafts in model.ground.of(Shafts) for patch in shafts.patches]
+    dug = [patch.wall.outline for patch in excavations(model.ground)]
     return np.array(dug, dtype=object)
 
 

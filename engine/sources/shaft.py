@@ -10,6 +10,7 @@ import numpy as np
 
 from ..arrays import FloatArray
 from .curves import Curve
+from .ground import Ground
 from .patches import Patch, PatchedSource
 from .walls import Wall
 
@@ -67,3 +68,7 @@ class Excavation(Patch):
 
 class Shafts(PatchedSource[Excavation]):
     kind = "shaft"
+
+
+def excavations(ground: Ground) -> list[Excavation]:
+    return [patch for shafts in ground.of(Shafts) for patch in shafts.patches]

@@ -14,10 +14,9 @@ from ..units import METRES_PER_UNIT
 from .parameter import Parameter, Section, Takes
 from .references import OpenLayer
 from .scenarios import scenario_documents
-from .sections import GENERAL, SECTIONS, SOURCE_SECTIONS
+from .sections import GENERAL, NOT_GENERAL, SECTIONS, SOURCE_SECTIONS
 from .settings import FORMAT_VERSION, Settings, Study
 
-_NOT_GENERAL = (*SECTIONS, "scenario", "version")
 _DESCRIPTIONS = {
     Takes.NUMBER: "a number",
     Takes.FIELD: "a field's name in quotes",
@@ -35,7 +34,7 @@ def check_study(document: Mapping[str, Any], name: str, folder: Path) -> Study:
     """`document` is laid out as the study file is; `name` is what messages call it."""
     _check_version(document.get("version", FORMAT_VERSION), name)
     notes = Notes()
-    top = {key: value for key, value in document.items() if key not in _NOT_GENERAL}
+    top = {key: value for key, value in document.items() if key not in NOT_GENERAL}
     unit = str(top.get("unit", "m")).strip().lower()
     blank = Settings(GENERAL, {}, name, "", folder, METRES_PER_UNIT.get(unit, 1.0))
     general = check_settings(replace(blank, given=top), notes)
@@ -118,7 +117,7 @@ def _cure_for_key(key: str, section: Section) -> str:
     if section is not GENERAL and (key in GENERAL or key == "version"):
         return "Move it to the top of the file, above the first section."
     known = [parameter.key for parameter in section.parameters]
-    return suggest(key, [*known, *_NOT_GENERAL] if section is GENERAL else known)
+    return suggest(key, [*known, *NOT_GENERAL] if section is GENERAL else known)
 
 
 def check_value(settings: Settings, key: str, notes: Notes) -> Any:

@@ -10,8 +10,8 @@ from qgis.PyQt.QtCore import Qt, pyqtSignal
 from qgis.PyQt.QtWidgets import QGridLayout, QWidget
 
 from ...engine.study.parameter import Parameter, Section, Takes
+from ...engine.study.sections import NOT_GENERAL
 from ..setup.choices import field_named, likely_fields, rivals_of
-from ..setup.document import NOT_GENERAL
 from ..setup.problems import Level, problems_of
 from ..setup.state import State
 from ..setup.typed import label_of

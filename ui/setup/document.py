@@ -14,14 +14,12 @@ from qgis.core import QgsMapLayer, QgsProject, QgsRasterLayer
 from ...engine.messages import InputError
 from ...engine.study.parameter import Parameter, Section, Takes
 from ...engine.study.references import FileReference, OpenLayer
-from ...engine.study.sections import GENERAL, SECTIONS
+from ...engine.study.sections import GENERAL, NOT_GENERAL, SECTIONS
 from ...engine.study.settings import FORMAT_VERSION
 from ..running.job import swapped
 from ..running.sources import Source, raster_file
 
 Document = dict[str, Any]
-
-NOT_GENERAL = (*SECTIONS, "scenario", "version")
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,8 @@ import re
 from collections.abc import Mapping
 from typing import Any
 
-from .document import NOT_GENERAL, listed
+from ...engine.study.sections import NOT_GENERAL
+from .document import listed
 
 
 def toml_text(document: Mapping[str, Any]) -> str:

@@ -16,5 +16,6 @@ from .vibration import VIBRATION
 SOURCE_SECTIONS = (TUNNEL, SHAFT, DRAWDOWN, SURFACE)
 _OTHERS = (BUILDINGS, POINTS, DEVIATION, OVERLAY, VIBRATION, LIQUEFACTION, CAD)
 SECTIONS = {section.key: section for section in (*SOURCE_SECTIONS, *_OTHERS)}
+NOT_GENERAL = (*SECTIONS, "scenario", "version")  # the other keys at the top of a study
 
-__all__ = ["GENERAL", "SECTIONS", "SOURCE_SECTIONS"]
+__all__ = ["GENERAL", "NOT_GENERAL", "SECTIONS", "SOURCE_SECTIONS"]
